@@ -1,0 +1,1 @@
+//! Fast orthogonal transforms and the matrix algebras they diagonalize.

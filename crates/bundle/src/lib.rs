@@ -1,0 +1,1 @@
+//! Cutting-plane and bundle methods for nonsmooth convex minimization.

@@ -1,0 +1,1 @@
+//! The ottimo command: Lagrangian bounds and hyperbolic means from files.

@@ -1,0 +1,227 @@
+//! The run loop, and the accounts that it keeps.
+
+use std::time::{Duration, Instant};
+
+use crate::{Control, Error, Failure, Limits, Progress, Report, Status};
+
+/// The state of a method on a problem of type `P`. A [`Ledger`] runs it.
+pub trait Method<P: ?Sized> {
+    /// Makes one iteration; the first call evaluates the start. An `Err` ends the run, so that `?`
+    /// passes on the limits that the `ledger` enforces.
+    ///
+    /// A run can be resumed: after any `Err` the state must be fit for another step.
+    fn step(&mut self, problem: &mut P, ledger: &mut Ledger) -> Result<(), Status>;
+
+    /// The latest iterate and its value, for the observer.
+    fn iterate(&self) -> (&[f64], f64);
+}
+
+/// The accounts of a run: what it has spent, its best point, and how it ended.
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    limits: Limits,
+    best_point: Vec<f64>,
+    best_value: f64,
+    evaluations: u64,
+    /// Steps made. The first evaluates the start, and is no iteration.
+    steps: u64,
+    /// The clock runs only inside `step` and `run`: a paused run spends nothing.
+    running_since: Option<Instant>,
+    elapsed: Duration,
+    evaluation_time: Duration,
+    status: Status,
+    failure: Option<Failure>,
+}
+
+impl Ledger {
+    /// The accounts of a run that has yet to evaluate `start`.
+    pub fn new(limits: Limits, start: &[f64]) -> Result<Self, Error> {
+        limits.validate()?;
+        Ok(Self {
+            limits,
+            best_point: start.to_vec(),
+            best_value: f64::INFINITY,
+            evaluations: 0,
+            steps: 0,
+            running_since: None,
+            elapsed: Duration::ZERO,
+            evaluation_time: Duration::ZERO,
+            status: Status::Running,
+            failure: None,
+        })
+    }
+
+    /// Steps until the run ends. The `observer` sees every iterate, the first and last too.
+    pub fn run<P: ?Sized>(
+        &mut self,
+        method: &mut (impl Method<P> + ?Sized),
+        problem: &mut P,
+        observer: &mut dyn FnMut(&Progress<'_>) -> Control,
+    ) -> Status {
+        self.timed(|ledger| {
+            loop {
+                let steps = ledger.steps;
+                ledger.advance(method, problem);
+                if ledger.steps > steps {
+                    let (point, value) = method.iterate();
+                    let control = observer(&Progress { point, value, ledger });
+                    if control == Control::Stop && ledger.status == Status::Running {
+                        ledger.status = Status::Cancelled;
+                    }
+                }
+                if ledger.status != Status::Running {
+                    break;
+                }
+            }
+        })
+    }
+
+    /// Makes one step. The status is [`Running`](Status::Running) unless the run has ended.
+    pub fn step<P: ?Sized>(
+        &mut self,
+        method: &mut (impl Method<P> + ?Sized),
+        problem: &mut P,
+    ) -> Status {
+        self.timed(|ledger| ledger.advance(method, problem))
+    }
+
+    /// Counts and times one evaluation, if the limits allow it.
+    pub fn evaluate<T>(
+        &mut self,
+        evaluation: impl FnOnce() -> Result<T, Failure>,
+    ) -> Result<T, Status> {
+        if self.limits.evaluations.is_some_and(|limit| self.evaluations >= limit) {
+            return Err(Status::EvaluationLimit);
+        }
+        if self.evaluations > 0 {
+            self.check_time()?;
+        }
+        self.evaluations += 1;
+        let began = Instant::now();
+        let outcome = evaluation();
+        self.evaluation_time += began.elapsed();
+        outcome.map_err(|failure| self.fail(failure))
+    }
+
+    /// Fails once the time is up. A method calls this within long work between evaluations.
+    pub fn check_time(&self) -> Result<(), Status> {
+        match self.limits.time {
+            Some(limit) if self.elapsed() >= limit => Err(Status::TimeLimit),
+            _ => Ok(()),
+        }
+    }
+
+    /// Keeps `failure` for the report, and returns the status that goes with it.
+    pub fn fail(&mut self, failure: Failure) -> Status {
+        self.failure = Some(failure);
+        Status::EvaluationFailed
+    }
+
+    /// Notes a feasible point with its value, keeps it if it is the best, and tests the target.
+    /// A value that is not finite is never the best.
+    pub fn record(&mut self, point: &[f64], value: f64) -> Result<(), Status> {
+        if value.is_finite() && value < self.best_value {
+            self.replace_best(point, value);
+        }
+        self.check_target()
+    }
+
+    /// Makes `point` the best, whatever its value. This serves where rounding hides which of two
+    /// points is lower, and where the problem has changed.
+    pub fn replace_best(&mut self, point: &[f64], value: f64) {
+        self.best_point.clear();
+        self.best_point.extend_from_slice(point);
+        self.best_value = value;
+    }
+
+    /// Replaces the limits, which apply to the totals since the start.
+    pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
+        limits.validate()?;
+        self.limits = limits;
+        Ok(())
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The best point so far; the start if there is none.
+    pub fn best_point(&self) -> &[f64] {
+        &self.best_point
+    }
+
+    /// The best value so far; infinite if there is none.
+    pub fn best_value(&self) -> f64 {
+        self.best_value
+    }
+
+    /// The evaluations so far.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// The iterations so far.
+    pub fn iterations(&self) -> u64 {
+        self.steps.saturating_sub(1)
+    }
+
+    /// The time spent in steps so far.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed + self.running_since.map_or(Duration::ZERO, |since| since.elapsed())
+    }
+
+    /// The report of the run as it stands, around the method's own `certificate`.
+    pub fn report<C>(&self, certificate: C) -> Report<C> {
+        Report {
+            point: self.best_point.clone(),
+            value: self.best_value,
+            status: self.status,
+            evaluations: self.evaluations,
+            iterations: self.iterations(),
+            elapsed: self.elapsed(),
+            evaluation_time: self.evaluation_time,
+            failure: self.failure.clone(),
+            certificate,
+        }
+    }
+
+    fn timed(&mut self, work: impl FnOnce(&mut Self)) -> Status {
+        self.running_since = Some(Instant::now());
+        work(self);
+        self.elapsed = self.elapsed();
+        self.running_since = None;
+        self.status
+    }
+
+    fn advance<P: ?Sized>(&mut self, method: &mut (impl Method<P> + ?Sized), problem: &mut P) {
+        self.failure = None;
+        let evaluations = self.evaluations;
+        let outcome = self.check_budget().and_then(|()| method.step(problem, self));
+        // A step that ends the run before it evaluates anything has made no new iterate.
+        if outcome.is_ok() || self.evaluations > evaluations {
+            self.steps += 1;
+        }
+        self.status = outcome.err().unwrap_or(Status::Running);
+    }
+
+    fn check_budget(&self) -> Result<(), Status> {
+        if self.steps == 0 {
+            return Ok(());
+        }
+        self.check_target()?;
+        if self.limits.iterations.is_some_and(|limit| self.iterations() >= limit) {
+            return Err(Status::IterationLimit);
+        }
+        self.check_time()
+    }
+
+    fn check_target(&self) -> Result<(), Status> {
+        match self.limits.target {
+            Some(target) if self.best_value.is_finite() && self.best_value <= target => {
+                Err(Status::TargetReached)
+            }
+            _ => Ok(()),
+        }
+    }
+}

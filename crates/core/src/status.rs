@@ -1,0 +1,56 @@
+//! How a run ended.
+
+use std::fmt;
+
+/// How a run ended. With every status the report holds the best point seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The stopping test holds. The report's certificate has the numbers behind the claim.
+    Converged,
+    /// A value at or below the target was found.
+    TargetReached,
+    /// All the evaluations allowed were used.
+    EvaluationLimit,
+    /// All the iterations allowed were used.
+    IterationLimit,
+    /// The time allowed has passed.
+    TimeLimit,
+    /// The method can make no more progress, and cannot certify the tolerance.
+    Stalled,
+    /// The function appears to fall without end.
+    Unbounded,
+    /// No point satisfies the constraints.
+    Infeasible,
+    /// The observer stopped the run.
+    Cancelled,
+    /// An evaluation returned an error, or numbers that cannot be used. The report has the cause.
+    EvaluationFailed,
+    /// The run has not ended: the report was taken between two steps.
+    Running,
+}
+
+impl Status {
+    /// The name used in messages and JSON, such as `converged` or `time-limit`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::TargetReached => "target-reached",
+            Self::EvaluationLimit => "evaluation-limit",
+            Self::IterationLimit => "iteration-limit",
+            Self::TimeLimit => "time-limit",
+            Self::Stalled => "stalled",
+            Self::Unbounded => "unbounded",
+            Self::Infeasible => "infeasible",
+            Self::Cancelled => "cancelled",
+            Self::EvaluationFailed => "evaluation-failed",
+            Self::Running => "running",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,1 @@
+//! Readers of instance files for the Ottimo problems.

@@ -1,0 +1,1 @@
+//! Optimization on Riemannian manifolds, with Frechet means and medians.

@@ -1,0 +1,1 @@
+//! Convex oracles, feasible sets and the Lagrangian adapter of Ottimo.

@@ -1,0 +1,1 @@
+//! Ready-made problems and seeded generators for the Ottimo solvers.

@@ -1,0 +1,1 @@
+//! Subgradient and volume methods for nonsmooth convex minimization.
