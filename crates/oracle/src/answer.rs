@@ -1,0 +1,253 @@
+//! The sink that an oracle answers into.
+
+use ottimo_core::{Failure, kernels};
+
+use crate::{Cut, Oracle};
+
+/// The cuts of one component of a sum, at one point.
+#[derive(Clone, Debug, Default)]
+pub struct Component {
+    dimension: usize,
+    /// Only the first `used` count. The rest keep their buffers for later calls.
+    cuts: Vec<Cut>,
+    used: usize,
+    error: f64,
+}
+
+impl Component {
+    /// Adds a cut. The highest cut of a component gives its value.
+    #[inline]
+    pub fn cut(&mut self) -> &mut Cut {
+        self.push(false)
+    }
+
+    /// Adds a feasibility cut, which says that the point is outside the function's domain.
+    pub fn feasibility_cut(&mut self) -> &mut Cut {
+        self.push(true)
+    }
+
+    /// Declares that the true value may lie up to `error` above the highest cut, as when a
+    /// subproblem is not solved to optimality. Reports then give the safe, upper value.
+    pub fn set_error(&mut self, error: f64) {
+        self.error = error;
+    }
+
+    /// The declared error: zero for an exact value.
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// The cuts added, of both kinds.
+    pub fn cuts(&self) -> &[Cut] {
+        &self.cuts[..self.used]
+    }
+
+    /// The first of the highest ordinary cuts.
+    pub fn highest(&self) -> Option<&Cut> {
+        let ordinary = self.cuts().iter().filter(|cut| !cut.is_feasibility());
+        ordinary.reduce(|best, cut| if cut.value() > best.value() { cut } else { best })
+    }
+
+    pub(crate) fn shift_primal(&mut self, offset: usize) {
+        for cut in &mut self.cuts[..self.used] {
+            cut.primal
+                .indices
+                .iter_mut()
+                .for_each(|index| *index = index.saturating_add(offset as u32));
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, feasibility: bool) -> &mut Cut {
+        if self.used == self.cuts.len() {
+            self.cuts.push(Cut::default());
+        }
+        let cut = &mut self.cuts[self.used];
+        self.used += 1;
+        cut.reset(self.dimension, feasibility);
+        cut
+    }
+}
+
+/// What an oracle says about one point: cuts, by component.
+///
+/// An oracle writes into it. A solver owns it, fills it with [`ask`](Self::ask) and reads it. The
+/// buffers are reused from call to call.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    components: Vec<Component>,
+    by_component: bool,
+    with_primal: bool,
+    /// The value of the linear term at the point.
+    linear_value: f64,
+}
+
+impl Default for Answer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// For oracles.
+impl Answer {
+    /// Adds a cut to the first component, which for most functions is the only one.
+    pub fn cut(&mut self) -> &mut Cut {
+        self.components[0].cut()
+    }
+
+    /// Adds a feasibility cut. The answer then needs no other cut.
+    pub fn feasibility_cut(&mut self) -> &mut Cut {
+        self.components[0].feasibility_cut()
+    }
+
+    /// Declares the error of the first component: see [`Component::set_error`].
+    pub fn set_error(&mut self, error: f64) {
+        self.components[0].set_error(error);
+    }
+
+    /// All components, which threads can fill side by side.
+    pub fn components_mut(&mut self) -> &mut [Component] {
+        &mut self.components
+    }
+
+    /// Whether the solver tells components apart. If not, the oracle may put their sum into the
+    /// first and leave the others empty.
+    pub fn wants_components(&self) -> bool {
+        self.by_component
+    }
+
+    /// Whether the solver uses primal solutions. If not, the oracle may leave them out.
+    pub fn wants_primal(&self) -> bool {
+        self.with_primal
+    }
+}
+
+/// For solvers.
+impl Answer {
+    /// An empty answer that wants components and primal solutions.
+    pub fn new() -> Self {
+        Self {
+            components: vec![Component::default()],
+            by_component: true,
+            with_primal: true,
+            linear_value: 0.0,
+        }
+    }
+
+    /// Sets what the oracle is asked for: [components](Self::wants_components) and
+    /// [primal solutions](Self::wants_primal).
+    pub fn request(&mut self, components: bool, primal: bool) {
+        (self.by_component, self.with_primal) = (components, primal);
+    }
+
+    /// Evaluates `oracle` at `x`, and checks that the answer is whole and finite.
+    pub fn ask(&mut self, oracle: &mut (impl Oracle + ?Sized), x: &[f64]) -> Result<(), Failure> {
+        self.clear(oracle, x)?;
+        oracle.evaluate(x, self)?;
+        self.linear_value = oracle.linear_term().map_or(0.0, |linear| kernels::dot(linear, x));
+        let required = if self.by_component { self.components.len() } else { 1 };
+        self.check(0..self.components.len(), required, oracle.primal_dimension())
+    }
+
+    /// Evaluates one component of `oracle` at `x`, and checks and returns it. The linear term
+    /// belongs to no component.
+    pub fn ask_component(
+        &mut self,
+        oracle: &mut (impl Oracle + ?Sized),
+        component: usize,
+        x: &[f64],
+    ) -> Result<&Component, Failure> {
+        if component >= oracle.components() {
+            return Err(Failure::new(format!(
+                "there is no component {component} among {}",
+                oracle.components()
+            )));
+        }
+        self.clear(oracle, x)?;
+        let by_component = std::mem::replace(&mut self.by_component, true);
+        let outcome = oracle.evaluate_component(component, x, self);
+        self.by_component = by_component;
+        outcome?;
+        self.check(component..component + 1, usize::MAX, oracle.primal_dimension())?;
+        Ok(&self.components[component])
+    }
+
+    /// The components, in order.
+    pub fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    /// Whether the point is in the function's domain: there is no feasibility cut.
+    pub fn is_feasible(&self) -> bool {
+        !self.components.iter().flat_map(Component::cuts).any(Cut::is_feasibility)
+    }
+
+    /// The linear term plus the highest cut of each component: the value, for an exact oracle.
+    pub fn value(&self) -> f64 {
+        self.highest_cuts().fold(self.linear_value, |sum, cut| sum + cut.value())
+    }
+
+    /// How far above [`value`](Self::value) the oracle says that the true value may lie.
+    pub fn error(&self) -> f64 {
+        self.components.iter().fold(0.0, |sum, component| sum + component.error)
+    }
+
+    /// The highest cut of each component that has one.
+    pub fn highest_cuts(&self) -> impl Iterator<Item = &Cut> {
+        self.components.iter().filter_map(Component::highest)
+    }
+
+    /// Writes the subgradient that goes with [`value`](Self::value), given the oracle's linear term.
+    pub fn subgradient(&self, linear_term: Option<&[f64]>, subgradient: &mut [f64]) {
+        match linear_term {
+            Some(linear) => subgradient.copy_from_slice(linear),
+            None => subgradient.fill(0.0),
+        }
+        self.highest_cuts().for_each(|cut| cut.add_slope_to(1.0, subgradient));
+    }
+
+    fn clear(&mut self, oracle: &(impl Oracle + ?Sized), x: &[f64]) -> Result<(), Failure> {
+        let dimension = oracle.dimension();
+        ottimo_core::validate::length("the point", x.len(), dimension)?;
+        if let Some(linear) = oracle.linear_term() {
+            ottimo_core::validate::length("the linear term", linear.len(), dimension)?;
+        }
+        self.components.resize_with(oracle.components().max(1), Component::default);
+        for component in &mut self.components {
+            (component.dimension, component.used, component.error) = (dimension, 0, 0.0);
+        }
+        self.linear_value = 0.0;
+        Ok(())
+    }
+
+    /// Checks the components in `range`, of which those before `required` need a cut.
+    fn check(
+        &self,
+        range: std::ops::Range<usize>,
+        required: usize,
+        primal_dimension: usize,
+    ) -> Result<(), Failure> {
+        for index in range {
+            let component = &self.components[index];
+            let fault = if !(component.error >= 0.0 && component.error.is_finite()) {
+                Some(format!("the declared error is {}", component.error))
+            } else if component.used == 0 && index < required && self.is_feasible() {
+                Some("the oracle gave no cut".to_owned())
+            } else {
+                component.cuts().iter().find_map(|cut| cut.fault(primal_dimension))
+            };
+            match fault {
+                Some(fault) if self.components.len() > 1 => {
+                    return Err(Failure::new(fault).context(format!("component {index}")));
+                }
+                Some(fault) => return Err(Failure::new(fault)),
+                None => {}
+            }
+        }
+        if self.value().is_finite() {
+            Ok(())
+        } else {
+            Err(Failure::new(format!("the value is {}", self.value())))
+        }
+    }
+}

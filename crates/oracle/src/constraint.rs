@@ -1,0 +1,88 @@
+//! A linear equation or inequality.
+
+use ottimo_core::Error;
+
+use crate::Sparse;
+use crate::vector::Entries;
+
+/// How the two sides of a [`Constraint`] compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Relation {
+    /// `a . x <= b`
+    AtMost,
+    /// `a . x >= b`
+    AtLeast,
+    /// `a . x = b`
+    Equal,
+}
+
+/// A linear equation or inequality, given by its terms as (index, coefficient).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Constraint {
+    terms: Entries,
+    relation: Relation,
+    right_side: f64,
+}
+
+impl Constraint {
+    /// `terms . x <= right_side`
+    pub fn at_most(terms: impl IntoIterator<Item = (usize, f64)>, right_side: f64) -> Self {
+        Self::new(terms, Relation::AtMost, right_side)
+    }
+
+    /// `terms . x >= right_side`
+    pub fn at_least(terms: impl IntoIterator<Item = (usize, f64)>, right_side: f64) -> Self {
+        Self::new(terms, Relation::AtLeast, right_side)
+    }
+
+    /// `terms . x = right_side`
+    pub fn equal(terms: impl IntoIterator<Item = (usize, f64)>, right_side: f64) -> Self {
+        Self::new(terms, Relation::Equal, right_side)
+    }
+
+    /// The coefficients of the left side.
+    pub fn terms(&self) -> Sparse<'_> {
+        self.terms.view()
+    }
+
+    /// How the sides compare.
+    pub fn relation(&self) -> Relation {
+        self.relation
+    }
+
+    /// The constant on the right side.
+    pub fn right_side(&self) -> f64 {
+        self.right_side
+    }
+
+    /// By how much `x` breaks the constraint: zero if it holds.
+    pub fn violation(&self, x: &[f64]) -> f64 {
+        let excess = self.terms().dot(x) - self.right_side;
+        match self.relation {
+            Relation::AtMost => excess.max(0.0),
+            Relation::AtLeast => (-excess).max(0.0),
+            Relation::Equal => excess.abs(),
+        }
+    }
+
+    /// Checks constraint number `index` against vectors of length `dimension`.
+    pub(crate) fn validate(&self, index: usize, dimension: usize) -> Result<(), Error> {
+        let right_side = (!self.right_side.is_finite())
+            .then(|| format!("has the right side {}", self.right_side));
+        match self.terms.fault(dimension).or(right_side) {
+            Some(fault) => Err(Error::input(format!("constraint {index} {fault}"))),
+            None => Ok(()),
+        }
+    }
+
+    fn new(
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        relation: Relation,
+        right_side: f64,
+    ) -> Self {
+        let mut entries = Entries::default();
+        terms.into_iter().for_each(|(index, coefficient)| entries.push(index, coefficient));
+        Self { terms: entries, relation, right_side }
+    }
+}

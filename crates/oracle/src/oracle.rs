@@ -1,0 +1,172 @@
+//! The oracle trait.
+
+use ottimo_core::{Error, Failure};
+
+use crate::{Aggregated, Answer, Domain, Revision, Sparse, Within};
+
+/// A convex function `f(x) = b . x + f_1(x) + ... + f_K(x)` on a domain, known through cuts.
+///
+/// Only [`dimension`](Self::dimension) and [`evaluate`](Self::evaluate) are required.
+///
+/// ```
+/// use ottimo_oracle::{Answer, Failure, Oracle, check_oracle};
+///
+/// /// The 1-norm, as one component a variable, with sparse cuts.
+/// struct OneNorm(usize);
+///
+/// impl Oracle for OneNorm {
+///     fn dimension(&self) -> usize { self.0 }
+///     fn components(&self) -> usize { self.0 }
+///     fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+///         for (i, component) in answer.components_mut().iter_mut().enumerate() {
+///             let cut = component.cut();
+///             cut.set_value(x[i].abs());
+///             cut.add_slope(i, x[i].signum());
+///         }
+///         Ok(())
+///     }
+/// }
+/// check_oracle(&mut OneNorm(3), &[1.0, 0.0, -2.0], 7).unwrap();
+/// ```
+#[diagnostic::on_unimplemented(
+    note = "to minimize a closure, wrap it: `oracle::from_fn(dimension, |x, subgradient| value)`"
+)]
+pub trait Oracle {
+    /// The number of variables.
+    fn dimension(&self) -> usize;
+
+    /// Adds to `answer` at least one cut for each component at `x`, or else a feasibility cut. The
+    /// cuts leave out the linear term. An `Err` ends the run.
+    fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure>;
+
+    /// The number `K` of components. A bundle method keeps a model of each, which saves calls.
+    fn components(&self) -> usize {
+        1
+    }
+
+    /// Answers for one component at least. Implement it to make incremental methods pay.
+    fn evaluate_component(
+        &mut self,
+        component: usize,
+        x: &[f64],
+        answer: &mut Answer,
+    ) -> Result<(), Failure> {
+        let _ = component;
+        self.evaluate(x, answer)
+    }
+
+    /// The linear term `b`, which solvers keep exact.
+    fn linear_term(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// The set to minimize over. Solvers evaluate nowhere else.
+    fn domain(&self) -> Domain {
+        Domain::free(self.dimension())
+    }
+
+    /// A bounded box known to hold a minimizer. Methods that need a compact domain take this one,
+    /// and lower bounds are certified over it.
+    fn enclosure(&self) -> Option<Domain> {
+        None
+    }
+
+    /// The length of the primal solutions that the cuts carry; zero if they carry none.
+    fn primal_dimension(&self) -> usize {
+        0
+    }
+
+    /// Whether the oracle adds and removes variables during a run. If so, it must implement
+    /// [`revise`](Self::revise) and [`extend`](Self::extend), and its cuts must carry primal solutions.
+    fn is_dynamic(&self) -> bool {
+        false
+    }
+
+    /// Adds and removes variables, as a Lagrangian dual generates and drops rows, and says so in
+    /// `revision`. Solvers call it every few iterations and before they claim convergence; then they
+    /// read the dimension, the domain and the linear term again.
+    ///
+    /// At zero a new variable must be feasible and leave the function as it was.
+    fn revise(&mut self, revision: &mut Revision<'_>) -> Result<(), Failure> {
+        let _ = revision;
+        Ok(())
+    }
+
+    /// Writes the slope, in the last `slope.len()` variables, of a cut with this `primal` solution.
+    ///
+    /// It must be linear in `primal`, which may be a weighted sum of solutions of several
+    /// components: any constant belongs in the linear term.
+    fn extend(&mut self, primal: Sparse<'_>, slope: &mut [f64]) -> Result<(), Failure> {
+        let _ = (primal, slope);
+        Err(Failure::new("the oracle adds variables, but does not implement `extend`"))
+    }
+
+    /// This function on the part of its domain that lies in `domain`.
+    fn within(self, domain: Domain) -> Result<Within<Self>, Error>
+    where
+        Self: Sized,
+    {
+        Within::new(self, domain)
+    }
+
+    /// This function as a single component, with one cut a call.
+    fn aggregated(self) -> Aggregated<Self>
+    where
+        Self: Sized,
+    {
+        Aggregated::new(self)
+    }
+}
+
+/// Passes the named methods of [`Oracle`] on to the oracle at `$inner`, an expression in `$self`.
+macro_rules! forward {
+    ($self:ident => $inner:expr; $($method:ident),+) => { $(forward!(@$method $self $inner);)+ };
+    (@evaluation $self:ident $inner:expr) => {
+        fn evaluate(&mut $self, x: &[f64], answer: &mut $crate::Answer) -> Result<(), $crate::Failure> {
+            $inner.evaluate(x, answer)
+        }
+        fn components(&$self) -> usize {
+            $inner.components()
+        }
+        fn evaluate_component(&mut $self, component: usize, x: &[f64], answer: &mut $crate::Answer) -> Result<(), $crate::Failure> {
+            $inner.evaluate_component(component, x, answer)
+        }
+    };
+    (@shape $self:ident $inner:expr) => {
+        fn dimension(&$self) -> usize {
+            $inner.dimension()
+        }
+        fn linear_term(&$self) -> Option<&[f64]> {
+            $inner.linear_term()
+        }
+        fn primal_dimension(&$self) -> usize {
+            $inner.primal_dimension()
+        }
+        fn is_dynamic(&$self) -> bool {
+            $inner.is_dynamic()
+        }
+        fn revise(&mut $self, revision: &mut $crate::Revision<'_>) -> Result<(), $crate::Failure> {
+            $inner.revise(revision)
+        }
+        fn extend(&mut $self, primal: $crate::Sparse<'_>, slope: &mut [f64]) -> Result<(), $crate::Failure> {
+            $inner.extend(primal, slope)
+        }
+    };
+    (@sets $self:ident $inner:expr) => {
+        fn domain(&$self) -> $crate::Domain {
+            $inner.domain()
+        }
+        fn enclosure(&$self) -> Option<$crate::Domain> {
+            $inner.enclosure()
+        }
+    };
+}
+pub(crate) use forward;
+
+impl<O: Oracle + ?Sized> Oracle for &mut O {
+    forward!(self => (**self); evaluation, shape, sets);
+}
+
+impl<O: Oracle + ?Sized> Oracle for Box<O> {
+    forward!(self => (**self); evaluation, shape, sets);
+}

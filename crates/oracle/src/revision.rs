@@ -1,0 +1,130 @@
+//! Adding and removing variables during a run.
+
+use ottimo_core::Failure;
+
+use crate::Oracle;
+
+/// What a solver tells a [dynamic](Oracle::is_dynamic) oracle, and what the oracle changes.
+#[derive(Debug)]
+pub struct Revision<'a> {
+    point: &'a [f64],
+    primal: &'a [f64],
+    idle: &'a [bool],
+    tolerance: f64,
+    is_final: bool,
+    change: Change,
+}
+
+impl<'a> Revision<'a> {
+    /// The solver's current point.
+    pub fn point(&self) -> &'a [f64] {
+        self.point
+    }
+
+    /// The recovered primal solution, from which violated rows are separated.
+    pub fn primal(&self) -> &'a [f64] {
+        self.primal
+    }
+
+    /// Whether the solver claims convergence unless a variable is added now. A separation that is
+    /// usually heuristic should then be exact.
+    pub fn is_final(&self) -> bool {
+        self.is_final
+    }
+
+    /// The error in the function's value that the solver tolerates.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// Whether `variable` may be removed: it is zero at every point that the solver keeps.
+    pub fn is_idle(&self, variable: usize) -> bool {
+        self.idle.get(variable) == Some(&true)
+    }
+
+    /// Says that the idle `variable`, in the numbering before this revision, is gone. The others keep
+    /// their order.
+    pub fn remove(&mut self, variable: usize) {
+        self.change.removed.push(variable);
+    }
+
+    /// Says that `count` new variables follow those that stay.
+    pub fn add(&mut self, count: usize) {
+        self.change.added += count;
+    }
+}
+
+/// For solvers.
+impl<'a> Revision<'a> {
+    /// A revision at `point`, with the recovered `primal`, the variables that are `idle`, and the
+    /// `tolerance` on the function's value.
+    pub fn new(point: &'a [f64], primal: &'a [f64], idle: &'a [bool], tolerance: f64) -> Self {
+        Self { point, primal, idle, tolerance, is_final: false, change: Change::default() }
+    }
+
+    /// Sets [`is_final`](Self::is_final).
+    #[must_use]
+    pub fn with_final(mut self, is_final: bool) -> Self {
+        self.is_final = is_final;
+        self
+    }
+
+    /// Lets `oracle` revise its variables, and checks that what it says it changed adds up.
+    pub fn ask(mut self, oracle: &mut (impl Oracle + ?Sized)) -> Result<Change, Failure> {
+        oracle.revise(&mut self)?;
+        self.change.removed.sort_unstable();
+        self.change.removed.dedup();
+        if let Some(variable) =
+            self.change.removed.iter().find(|&&variable| !self.is_idle(variable))
+        {
+            return Err(Failure::new(format!(
+                "the oracle removed variable {variable}, which is not idle"
+            )));
+        }
+        let expected = self.point.len() - self.change.removed.len() + self.change.added;
+        if oracle.dimension() != expected {
+            let found = oracle.dimension();
+            return Err(Failure::new(format!(
+                "the revision leaves {expected} variables, but the oracle has {found}"
+            )));
+        }
+        Ok(self.change)
+    }
+}
+
+/// The variables that a [`Revision`] removed and added.
+#[derive(Clone, Debug, Default)]
+pub struct Change {
+    removed: Vec<usize>,
+    added: usize,
+}
+
+impl Change {
+    /// The variables removed, ascending, in the old numbering.
+    pub fn removed(&self) -> &[usize] {
+        &self.removed
+    }
+
+    /// The number of variables added at the end.
+    pub fn added(&self) -> usize {
+        self.added
+    }
+
+    /// Whether nothing changed.
+    pub fn is_empty(&self) -> bool {
+        self.removed.is_empty() && self.added == 0
+    }
+
+    /// Brings a vector with one entry a variable to the new numbering. New entries are `fill`.
+    pub fn apply<T: Clone>(&self, vector: &mut Vec<T>, fill: T) {
+        if !self.removed.is_empty() {
+            let mut removed = self.removed.iter().copied().peekable();
+            let mut index = 0;
+            vector.retain(|_| {
+                index += 1;
+                removed.next_if_eq(&(index - 1)).is_none()
+            });
+        }
+        vector.resize(vector.len() + self.added, fill);
+    }
+}
