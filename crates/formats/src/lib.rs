@@ -1,1 +1,23 @@
-//! Readers of instance files for the Ottimo problems.
+//! Readers of instance files for `ottimo-problems`.
+//!
+//! Each reader takes a [`Source`], which undoes compression and text encodings. Errors name the
+//! file, the line and what was expected, and nothing is allocated on a header's word alone.
+//!
+//! ```
+//! use ottimo_formats::{Source, set_cover};
+//!
+//! let source = Source::from_bytes("example", "2 3\n4 1 2\n2 1 2\n2 1 3\n")?;
+//! let instance = set_cover::read(&source)?;
+//! assert_eq!((instance.rows(), instance.costs()), (2, &[4.0, 1.0, 2.0][..]));
+//! # Ok::<(), ottimo_formats::Error>(())
+//! ```
+
+mod error;
+pub mod libsvm;
+pub mod numbers;
+pub mod points;
+pub mod set_cover;
+mod source;
+
+pub use error::Error;
+pub use source::Source;

@@ -1,1 +1,22 @@
-//! Ready-made problems and seeded generators for the Ottimo solvers.
+//! Ready-made problems for the Ottimo solvers, and seeded generators of their data.
+//!
+//! This crate holds no solver and reads no file: `ottimo-formats` has the readers.
+//!
+//! ```
+//! use ottimo_oracle::{Answer, Relaxation};
+//! use ottimo_problems::set_cover::SetCover;
+//!
+//! // Any multipliers give a lower bound on the cost of a cover.
+//! let instance = SetCover::generate(50, 400, 0.05, 1)?;
+//! let mut dual = instance.dual();
+//! let (start, mut answer) = (dual.start(), Answer::new());
+//! answer.ask(&mut dual, &start)?;
+//! assert!(dual.sense().bound(answer.value()) > 0.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod classic;
+pub mod learning;
+pub mod logistic;
+pub mod set_cover;
+pub mod smooth;

@@ -1,0 +1,186 @@
+//! Files that are a stream of numbers, wrapped anywhere.
+//!
+//! Numbers may be quoted, and separated by spaces, tabs, semicolons or commas. A comment runs from
+//! `#`, `%` or `//` to the end of its line, and lines of words above the first numbers are a title.
+
+use std::fmt::Display;
+
+use crate::error::quote;
+use crate::{Error, Source};
+
+/// Reads all the numbers in a file.
+pub fn read(source: &Source) -> Result<Vec<f64>, Error> {
+    Ok(Numbers::read(source)?.values)
+}
+
+/// The numbers of a file, and the lines that they are on.
+pub(crate) struct Numbers<'a> {
+    source: &'a Source,
+    values: Vec<f64>,
+    /// For each line with numbers: the position of its first, and its line number.
+    lines: Vec<(usize, usize)>,
+}
+
+impl<'a> Numbers<'a> {
+    pub(crate) fn read(source: &'a Source) -> Result<Self, Error> {
+        let text = source.text()?;
+        let notation = Notation::detect(source, &text)?;
+        let mut numbers = Self { source, values: Vec::new(), lines: Vec::new() };
+        for (line, content) in content_lines(&text) {
+            let first = numbers.values.len();
+            for field in notation.fields(content) {
+                match notation.parse(field) {
+                    Some(value) => numbers.values.push(value),
+                    None if first == 0 => {
+                        numbers.values.clear();
+                        break;
+                    }
+                    None => {
+                        return Err(source.error_at(
+                            line,
+                            format!("expected a finite number, found {}", quote(field)),
+                        ));
+                    }
+                }
+            }
+            if numbers.values.len() > first {
+                numbers.lines.push((first, line));
+            }
+        }
+        if numbers.values.is_empty() {
+            Err(source.error("expected numbers, found no line of them"))
+        } else {
+            Ok(numbers)
+        }
+    }
+
+    pub(crate) fn cursor(&self) -> Cursor<'_> {
+        Cursor { numbers: self, position: 0 }
+    }
+}
+
+/// A position in [`Numbers`]. Each method takes the words for what it expects there.
+#[derive(Clone)]
+pub(crate) struct Cursor<'a> {
+    numbers: &'a Numbers<'a>,
+    position: usize,
+}
+
+impl Cursor<'_> {
+    /// How many numbers have been taken.
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    pub(crate) fn number(&mut self, what: impl Display) -> Result<f64, Error> {
+        let value = self.numbers.values.get(self.position).copied();
+        let value = value.ok_or_else(|| {
+            self.error(format!("expected {what}, but the file ends: it seems truncated"))
+        })?;
+        self.position += 1;
+        Ok(value)
+    }
+
+    /// A whole number within `range`.
+    pub(crate) fn whole(
+        &mut self,
+        what: impl Display,
+        range: std::ops::RangeInclusive<usize>,
+    ) -> Result<usize, Error> {
+        let value = self.number(&what)?;
+        let whole = value as usize;
+        if whole as f64 == value && range.contains(&whole) {
+            return Ok(whole);
+        }
+        let (low, high) = range.into_inner();
+        Err(self
+            .error(format!("expected {what}, a whole number from {low} to {high}, found {value}")))
+    }
+
+    /// Requires that nothing follows `what`.
+    pub(crate) fn end(&mut self, what: impl Display) -> Result<(), Error> {
+        let Ok(value) = self.number("") else { return Ok(()) };
+        Err(self.error(format!("expected the file to end after {what}, found {value}")))
+    }
+
+    /// An error on the line of the last number taken.
+    pub(crate) fn error(&self, message: impl Display) -> Error {
+        let lines = &self.numbers.lines;
+        let index = lines.partition_point(|&(first, _)| first < self.position);
+        self.numbers.source.error_at(lines[index.saturating_sub(1)].1, message)
+    }
+}
+
+/// The lines that hold more than a comment, trimmed, with their numbers from 1.
+pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let lines = text.lines().enumerate().map(|(index, line)| {
+        let bytes = line.as_bytes();
+        let opens_comment =
+            |&i: &usize| matches!(bytes[i], b'#' | b'%') || bytes[i..].starts_with(b"//");
+        (index + 1, line[..(0..bytes.len()).find(opens_comment).unwrap_or(line.len())].trim())
+    });
+    lines.filter(|(_, line)| !line.is_empty())
+}
+
+/// What a comma means in a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Notation {
+    decimal_comma: bool,
+}
+
+impl Notation {
+    /// A comma is a decimal mark if it stands inside a number on a line that separates its numbers
+    /// in another way. Where all such commas could also group thousands, the user must say.
+    pub(crate) fn detect(source: &Source, text: &str) -> Result<Self, Error> {
+        let decimal = Self { decimal_comma: true };
+        if source.has_decimal_comma() || !text.contains(',') {
+            return Ok(Self { decimal_comma: source.has_decimal_comma() });
+        }
+        let mut doubtful = None;
+        for (line, content) in content_lines(text) {
+            let fields = || decimal.fields(content).flat_map(|field| field.split(':'));
+            let is_number = |field: &str| {
+                !field.ends_with(',') && !field.starts_with(',') && decimal.parse(field).is_some()
+            };
+            if fields().count() < 2 || !fields().all(is_number) {
+                continue;
+            }
+            for field in fields().filter(|field| field.contains(',')) {
+                let (whole, fraction) =
+                    field.trim_start_matches(['+', '-']).split_once(',').unwrap_or_default();
+                if content.contains(';')
+                    || fraction.len() != 3
+                    || whole.len() > 3
+                    || whole.starts_with('0')
+                {
+                    return Ok(decimal);
+                }
+                doubtful.get_or_insert((line, field));
+            }
+        }
+        match doubtful {
+            None => Ok(Self { decimal_comma: false }),
+            Some((line, field)) => Err(source.error_at(line, format!(
+                "the comma in {} may be a decimal mark or group thousands: pass --decimal-comma, or write the numbers without grouping",
+                quote(field)
+            ))),
+        }
+    }
+
+    pub(crate) fn fields(self, line: &str) -> impl Iterator<Item = &str> + Clone {
+        let separates = move |c: char| {
+            c.is_ascii_whitespace() || matches!(c, ';' | '"') || (c == ',' && !self.decimal_comma)
+        };
+        line.split(separates).filter(|field| !field.is_empty() && *field != ",")
+    }
+
+    /// The finite number that `field` spells, if any.
+    pub(crate) fn parse(self, field: &str) -> Option<f64> {
+        if let Ok(whole) = field.parse::<i32>() {
+            return Some(whole.into());
+        }
+        let value =
+            if self.decimal_comma { field.replace(',', ".").parse() } else { field.parse() };
+        value.ok().filter(|value: &f64| value.is_finite())
+    }
+}

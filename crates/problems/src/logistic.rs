@@ -1,0 +1,1 @@
+//! Regularized logistic regression.

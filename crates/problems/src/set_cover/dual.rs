@@ -1,0 +1,233 @@
+//! The Lagrangian dual of set covering.
+
+use ottimo_core::Failure;
+use ottimo_oracle::{Answer, Cut, Domain, Oracle, Relaxation, Sense};
+
+use super::SetCover;
+
+/// The core reaches this many of the latest steps beyond the point, so that it lasts a few calls.
+const CORE_REACH: f64 = 4.0;
+/// A core that reaches this many times further than needed is replaced by a smaller one.
+const CORE_SLACK: f64 = 3.0;
+/// The remembered step length shrinks by this factor a call, since steps vary widely.
+const STEP_MEMORY: f64 = 0.8;
+
+/// The dual of [`SetCover`] with all rows dualized:
+/// `f(u) = -sum_i u_i + sum_j max(0, (A'u)_j - c_j)` over `u >= 0`, and the bound is `-f(u)`.
+///
+/// The columns are dealt into [`blocks`](Self::blocks), each a component with sparse cuts. Only a
+/// core of columns is priced, but every value is exact: the others are proved not to count.
+#[derive(Clone, Debug)]
+pub struct SetCoverDual<'a> {
+    instance: &'a SetCover,
+    blocks: usize,
+    linear: Vec<f64>,
+    /// The columns that can have a negative reduced cost while `u <= anchor + reach`.
+    core: Vec<u32>,
+    anchor: Vec<f64>,
+    reach: f64,
+    previous: Vec<f64>,
+    step: f64,
+    /// The columns with a negative reduced cost, and by how much.
+    chosen: Vec<(u32, f64)>,
+}
+
+impl<'a> SetCoverDual<'a> {
+    pub(super) fn new(instance: &'a SetCover) -> Self {
+        let rows = instance.rows;
+        Self {
+            instance,
+            blocks: 1,
+            linear: vec![-1.0; rows],
+            core: Vec::new(),
+            anchor: vec![0.0; rows],
+            reach: f64::NAN,
+            previous: vec![0.0; rows],
+            step: 0.0,
+            chosen: Vec::new(),
+        }
+        .blocks(rows)
+    }
+
+    /// Sets the number of components, at most one a column. More of them save calls, and make a
+    /// bundle method's master problem larger. Default: one a row.
+    #[must_use]
+    pub fn blocks(mut self, blocks: usize) -> Self {
+        self.blocks = blocks.min(self.instance.costs.len()).max(1);
+        self
+    }
+
+    #[inline]
+    fn profit(&self, column: usize, u: &[f64]) -> f64 {
+        let (quads, rest) = self.instance.column(column).as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        for quad in quads {
+            for lane in 0..4 {
+                sums[lane] += u[quad[lane] as usize];
+            }
+        }
+        let rest = rest.iter().fold(0.0, |sum, &row| sum + u[row as usize]);
+        (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest - self.instance.costs[column]
+    }
+
+    /// Finds the profitable columns, through the core if it is still valid and worth keeping.
+    fn price(&mut self, u: &[f64]) {
+        let rise =
+            |from: &[f64]| u.iter().zip(from).fold(0.0, |rise: f64, (u, from)| rise.max(u - from));
+        self.step = rise(&self.previous).max(STEP_MEMORY * self.step);
+        self.previous.copy_from_slice(u);
+        self.chosen.clear();
+        let wanted = CORE_REACH * self.step;
+        if rise(&self.anchor) <= self.reach && self.reach <= CORE_SLACK * wanted {
+            for &column in &self.core {
+                let profit = self.profit(column as usize, u);
+                if profit > 0.0 {
+                    self.chosen.push((column, profit));
+                }
+            }
+            return;
+        }
+        self.anchor.copy_from_slice(u);
+        self.reach = wanted;
+        self.core.clear();
+        for column in 0..self.instance.costs.len() {
+            let profit = self.profit(column, u);
+            if profit + self.instance.column(column).len() as f64 * self.reach > 0.0 {
+                self.core.push(column as u32);
+            }
+            if profit > 0.0 {
+                self.chosen.push((column as u32, profit));
+            }
+        }
+    }
+
+    fn add_column(&self, column: usize, profit: f64, with_primal: bool, cut: &mut Cut) {
+        cut.set_value(cut.value() + profit);
+        self.instance.column(column).iter().for_each(|&row| cut.add_slope(row as usize, 1.0));
+        if with_primal {
+            cut.add_primal(column, 1.0);
+        }
+    }
+
+    /// For each row, the column through it with the least `key`, and that key.
+    fn least_by_row(&self, key: impl Fn(usize) -> f64) -> Vec<(usize, f64)> {
+        let mut least = vec![(0, f64::INFINITY); self.instance.rows];
+        for column in 0..self.instance.costs.len() {
+            let key = key(column);
+            for &row in self.instance.column(column) {
+                if key < least[row as usize].1 {
+                    least[row as usize] = (column, key);
+                }
+            }
+        }
+        least
+    }
+}
+
+impl Oracle for SetCoverDual<'_> {
+    fn dimension(&self) -> usize {
+        self.instance.rows
+    }
+
+    fn evaluate(&mut self, u: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+        self.price(u);
+        let with_primal = answer.wants_primal();
+        if self.blocks == 1 || !answer.wants_components() {
+            let cut = answer.cut();
+            cut.slope_mut();
+            self.chosen.iter().for_each(|&(column, profit)| {
+                self.add_column(column as usize, profit, with_primal, cut)
+            });
+            return Ok(());
+        }
+        let block_of = |column: u32| column as usize % self.blocks;
+        self.chosen.sort_unstable_by_key(|&(column, _)| (block_of(column), column));
+        let mut chosen = self.chosen.iter().peekable();
+        for (block, component) in answer.components_mut().iter_mut().enumerate() {
+            let cut = component.cut();
+            while let Some(&(column, profit)) =
+                chosen.next_if(|(column, _)| block_of(*column) == block)
+            {
+                self.add_column(column as usize, profit, with_primal, cut);
+            }
+        }
+        Ok(())
+    }
+
+    fn components(&self) -> usize {
+        self.blocks
+    }
+
+    fn evaluate_component(
+        &mut self,
+        block: usize,
+        u: &[f64],
+        answer: &mut Answer,
+    ) -> Result<(), Failure> {
+        let with_primal = answer.wants_primal();
+        let cut = answer.components_mut()[block].cut();
+        for column in (block..self.instance.costs.len()).step_by(self.blocks) {
+            let profit = self.profit(column, u);
+            if profit > 0.0 {
+                self.add_column(column, profit, with_primal, cut);
+            }
+        }
+        Ok(())
+    }
+
+    fn linear_term(&self) -> Option<&[f64]> {
+        Some(&self.linear)
+    }
+
+    fn domain(&self) -> Domain {
+        Domain::non_negative(self.instance.rows)
+    }
+
+    // Above the cost of a column through its row, a multiplier can fall without lowering the bound.
+    fn enclosure(&self) -> Option<Domain> {
+        let cheapest = self.least_by_row(|column| self.instance.costs[column]);
+        let upper: Vec<f64> = cheapest.iter().map(|(_, cost)| cost.max(0.0)).collect();
+        Domain::boxed(&vec![0.0; upper.len()], &upper).ok()
+    }
+
+    fn primal_dimension(&self) -> usize {
+        self.instance.costs.len()
+    }
+}
+
+impl Relaxation for SetCoverDual<'_> {
+    fn sense(&self) -> Sense {
+        Sense::Minimize
+    }
+
+    /// Each row takes the least share of a column's cost, so no reduced cost is negative.
+    fn start(&self) -> Vec<f64> {
+        let share =
+            |column: usize| self.instance.costs[column] / self.instance.column(column).len() as f64;
+        self.least_by_row(share).iter().map(|(_, share)| share.max(0.0)).collect()
+    }
+
+    /// Tops each row up with its cheapest column.
+    fn repair(&self, primal: &mut [f64]) -> Option<f64> {
+        let instance = self.instance;
+        if primal.len() != instance.costs.len() {
+            return None;
+        }
+        let mut coverage = vec![0.0; instance.rows];
+        let cover = |coverage: &mut [f64], column: usize, amount: f64| {
+            instance.column(column).iter().for_each(|&row| coverage[row as usize] += amount);
+        };
+        for (column, amount) in primal.iter_mut().enumerate() {
+            *amount = amount.clamp(0.0, 1.0);
+            cover(&mut coverage, column, *amount);
+        }
+        for (row, (column, _)) in
+            self.least_by_row(|column| instance.costs[column]).into_iter().enumerate()
+        {
+            let deficit = (1.0 - coverage[row]).max(0.0);
+            primal[column] += deficit;
+            cover(&mut coverage, column, deficit);
+        }
+        Some(ottimo_core::kernels::dot(primal, &instance.costs))
+    }
+}

@@ -1,0 +1,1 @@
+//! Smooth test problems.
