@@ -1,1 +1,39 @@
-//! The benchmark harness of Ottimo.
+//! The benchmark harness behind `cargo xtask bench`.
+//!
+//! Each family of methods has a module with two lists: its [`Suite`]s, and its methods. A method
+//! added to that list shows in every suite of the family. A suite makes its problems at the
+//! [`Size`] asked for, and hands each run to [`Context::measure`], which does the repeats, the
+//! counting and the records. Suites of the same name, from several families, run as one.
+
+mod context;
+pub mod convex;
+pub mod frechet;
+mod record;
+pub mod smooth;
+pub mod table;
+mod trace;
+
+pub use context::{Case, Context, Figure, Note, Settings, Size};
+pub use record::{Record, Results};
+pub use trace::{Sample, Trace};
+
+/// Why a suite could not run.
+pub type Error = Box<dyn std::error::Error>;
+
+/// A named set of problems.
+#[derive(Clone, Copy, Debug)]
+pub struct Suite {
+    /// The name on the command line.
+    pub name: &'static str,
+    /// What it measures, in a line.
+    pub about: &'static str,
+    /// The names of the methods that it can run.
+    pub methods: fn() -> Vec<String>,
+    /// Runs it.
+    pub run: fn(&mut Context) -> Result<(), Error>,
+}
+
+/// All suites, in the order in which they run.
+pub fn suites() -> Vec<Suite> {
+    [convex::SUITES, smooth::SUITES, frechet::SUITES].concat()
+}

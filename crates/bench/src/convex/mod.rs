@@ -1,0 +1,5 @@
+//! The convex suites.
+
+use crate::Suite;
+
+pub(crate) const SUITES: &[Suite] = &[];

@@ -1,0 +1,5 @@
+//! The frechet suites.
+
+use crate::Suite;
+
+pub(crate) const SUITES: &[Suite] = &[];

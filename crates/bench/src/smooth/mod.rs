@@ -1,0 +1,5 @@
+//! The smooth suites.
+
+use crate::Suite;
+
+pub(crate) const SUITES: &[Suite] = &[];

@@ -1,0 +1,34 @@
+//! Errors of the command, and their exit codes.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    /// Bad usage or input: exit code 2.
+    #[error("{0}")]
+    Input(String),
+    /// Anything else that leaves no result: exit code 1.
+    #[error("{0}")]
+    Run(String),
+}
+
+impl Error {
+    pub(crate) fn report(self) -> ExitCode {
+        // With standard error closed, the exit code is all that can be said.
+        let _ = writeln!(std::io::stderr(), "error: {self}");
+        ExitCode::from(if matches!(self, Self::Input(_)) { 2 } else { 1 })
+    }
+}
+
+impl From<ottimo_formats::Error> for Error {
+    fn from(error: ottimo_formats::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<ottimo_core::Error> for Error {
+    fn from(error: ottimo_core::Error) -> Self {
+        Self::Input(error.to_string())
+    }
+}

@@ -1,1 +1,0 @@
-//! The ottimo command: Lagrangian bounds and hyperbolic means from files.

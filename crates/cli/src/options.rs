@@ -1,0 +1,56 @@
+//! The flags that all subcommands share.
+
+use std::path::Path;
+use std::time::Duration;
+
+use ottimo_core::Limits;
+use ottimo_formats::Source;
+
+use crate::error::Error;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Stop after this many seconds of solving
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Stop after this many evaluations
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    max_evaluations: Option<u64>,
+    /// Use this many threads; results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Read a comma inside a number as its decimal mark, where the file leaves that open
+    #[arg(long)]
+    decimal_comma: bool,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Show no progress
+    #[arg(long, short)]
+    pub(crate) quiet: bool,
+}
+
+impl Options {
+    pub(crate) fn limits(&self) -> Limits {
+        let limits = self.time_limit.map_or(Limits::new(), |time| Limits::new().time_limit(time));
+        self.max_evaluations.map_or(limits, |count| limits.max_evaluations(count))
+    }
+
+    pub(crate) fn open(&self, path: &Path) -> Result<Source, Error> {
+        Ok(Source::open(path)?.decimal_comma(self.decimal_comma))
+    }
+
+    /// Sizes the global thread pool. Call it once, before any parallel work.
+    pub(crate) fn start_threads(&self) -> Result<(), Error> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.use_current_thread()
+            .build_global()
+            .map_err(|error| Error::Run(format!("cannot start the threads: {error}")))
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds that is not negative")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

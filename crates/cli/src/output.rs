@@ -1,0 +1,78 @@
+//! Results on standard output and in files.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::Error;
+
+/// The version of the JSON that the command prints.
+pub(crate) const JSON_FORMAT: u32 = 1;
+
+/// Prints a result and a newline. A reader that has gone away, such as `head`, is no error.
+pub(crate) fn print(text: impl std::fmt::Display) -> Result<(), Error> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Run(format!("cannot print the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A file to be written after the run. What is there stays until the new contents are complete.
+pub(crate) struct OutputFile {
+    path: PathBuf,
+}
+
+impl OutputFile {
+    /// Checks, before any work is done, that `path` can be written and is not the `input`.
+    pub(crate) fn prepare(path: &Path, input: &Path) -> Result<Self, Error> {
+        let refuse = |cause: &dyn std::fmt::Display| {
+            Error::Input(format!("cannot write {}: {cause}", path.display()))
+        };
+        // Following links now makes the write replace their target, not the link.
+        let file = Self { path: path.canonicalize().unwrap_or_else(|_| path.to_owned()) };
+        if file.path.is_dir() {
+            return Err(refuse(&"it is a folder"));
+        }
+        if input.canonicalize().is_ok_and(|input| input == file.path) {
+            return Err(refuse(&"it is the input file"));
+        }
+        if !file.is_device() {
+            file.draft().map_err(|error| refuse(&error.kind()))?;
+        }
+        Ok(file)
+    }
+
+    pub(crate) fn write(&self, contents: &[u8]) -> Result<(), Error> {
+        let replace = || -> io::Result<()> {
+            if self.is_device() {
+                return std::fs::write(&self.path, contents);
+            }
+            let mut draft = self.draft()?;
+            draft.write_all(contents)?;
+            if let Ok(old) = self.path.metadata() {
+                draft.as_file().set_permissions(old.permissions())?;
+            }
+            draft.as_file().sync_all()?;
+            draft.persist(&self.path)?;
+            Ok(())
+        };
+        replace()
+            .map_err(|error| Error::Run(format!("cannot write {}: {error}", self.path.display())))
+    }
+
+    /// Devices and pipes are written in place: renaming over one would replace it.
+    fn is_device(&self) -> bool {
+        self.path.metadata().is_ok_and(|metadata| !metadata.is_file())
+    }
+
+    /// A temporary file in the same folder, with the permissions of any new file.
+    fn draft(&self) -> io::Result<tempfile::NamedTempFile> {
+        let folder = self
+            .path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))
+    }
+}
