@@ -1,0 +1,141 @@
+//! Weighted points on a manifold.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ottimo_core::{Error, kernels, validate};
+
+use super::general::General;
+use super::hyperbolic::Hyperbolic;
+use super::matrices::Matrices;
+use super::{Loss, Rows, Sites, View, Workspace};
+use crate::cost::Riemannian;
+use crate::spaces::Model;
+use crate::{Cost, Geodesic};
+
+/// Weighted points on a manifold, checked and ready for a [`Mean`](crate::Mean) or a
+/// [`Median`](crate::Median).
+///
+/// The points are one slice, row after row. The cloud borrows it, and makes no copy.
+pub struct Cloud<'a> {
+    pub(super) manifold: &'a (dyn Geodesic + Sync),
+    pub(super) rows: Rows<'a>,
+    pub(super) sites: Box<dyn Sites + 'a>,
+}
+
+impl<'a> Cloud<'a> {
+    /// A cloud of equal weights. The error names the first row that is not on the `manifold`.
+    pub fn new(manifold: &'a (dyn Geodesic + Sync), points: &'a [f64]) -> Result<Self, Error> {
+        Self::build(manifold, points, None)
+    }
+
+    /// A cloud with one weight for each point. Only their ratios count: they must be finite, not
+    /// negative, and not all zero.
+    pub fn weighted(
+        manifold: &'a (dyn Geodesic + Sync),
+        points: &'a [f64],
+        weights: &[f64],
+    ) -> Result<Self, Error> {
+        Self::build(manifold, points, Some(weights))
+    }
+
+    /// The number of points, which is at least 1.
+    pub fn count(&self) -> usize {
+        self.rows.count
+    }
+
+    /// The weighted average of the squared distances from `x`. At the mean it is the Frechet
+    /// variance.
+    pub fn variance(&self, x: &[f64]) -> Result<f64, Error> {
+        let mut image = vec![0.0; self.sites.chart().point_len()];
+        self.sites.import(x, &mut image)?;
+        let view = View { x: &image, loss: Loss::Square, radius: 0.0, with_hessian: false };
+        Ok(self.sites.survey(view, &mut Workspace::default()).totals.value)
+    }
+
+    /// The [`variance`](Self::variance) as a cost, for any solver on the cloud's manifold.
+    pub fn variance_cost(&self) -> impl Cost + Send {
+        let (mut image, mut workspace) =
+            (vec![0.0; self.sites.chart().point_len()], Workspace::default());
+        let function = move |x: &[f64], gradient: &mut [f64]| {
+            validate::length("the gradient", gradient.len(), self.manifold.tangent_len())?;
+            if self.sites.import(x, &mut image).is_err() {
+                return Ok(f64::INFINITY);
+            }
+            let view = View { x: &image, loss: Loss::Square, radius: 0.0, with_hessian: false };
+            let sums = self.sites.survey(view, &mut workspace);
+            gradient.copy_from_slice(sums.vector);
+            kernels::scale(-2.0, gradient);
+            Ok(sums.totals.value)
+        };
+        Riemannian { function, point_len: Some(self.rows.width) }
+    }
+
+    /// A cheap estimate of the mean, where [`Mean`](crate::Mean) and [`Median`](crate::Median)
+    /// start. In hyperbolic space it is the Lorentz centroid.
+    pub fn centroid(&self) -> Vec<f64> {
+        let mut point = vec![0.0; self.rows.width];
+        self.sites.export(&self.guess(), &mut point);
+        point
+    }
+
+    /// The centroid, in the chart.
+    pub(super) fn guess(&self) -> Vec<f64> {
+        let mut x = vec![0.0; self.sites.chart().point_len()];
+        self.sites.guess(&mut x);
+        x
+    }
+
+    fn build(
+        manifold: &'a (dyn Geodesic + Sync),
+        points: &'a [f64],
+        weights: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let width = manifold.point_len();
+        if points.is_empty() {
+            return Err(Error::input("there are no points"));
+        } else if !points.len().is_multiple_of(width) {
+            let numbers = points.len();
+            return Err(Error::input(format!(
+                "{numbers} numbers do not make rows of {width} coordinates"
+            )));
+        }
+        let count = points.len() / width;
+        let weights = weights.map(|weights| normalized(weights, count)).transpose()?;
+        let rows = Rows { points, width, count, weights };
+        let sites: Box<dyn Sites> = match manifold.model() {
+            Model::Ball(ball) => Box::new(Hyperbolic::new(ball, rows.clone())?),
+            Model::Hyperboloid(model) => Box::new(Hyperbolic::new(model.ball(), rows.clone())?),
+            Model::Spd(spd) => Box::new(Matrices::new(spd, rows.clone())?),
+            Model::Sphere | Model::Other => Box::new(General::new(manifold, rows.clone())?),
+        };
+        Ok(Self { manifold, rows, sites })
+    }
+}
+
+impl fmt::Debug for Cloud<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Rows { count, width, .. } = &self.rows;
+        f.debug_struct("Cloud")
+            .field("count", count)
+            .field("point_len", width)
+            .finish_non_exhaustive()
+    }
+}
+
+fn normalized(weights: &[f64], count: usize) -> Result<Arc<[f64]>, Error> {
+    validate::length("the list of weights", weights.len(), count)?;
+    if let Some(row) = weights.iter().position(|w| !(*w >= 0.0 && w.is_finite())) {
+        let rule = format!("the weight is {:?}, but must be finite and not negative", weights[row]);
+        return Err(super::in_row(row, Error::input(rule)));
+    }
+    let largest = kernels::max_norm(weights);
+    if largest == 0.0 {
+        return Err(Error::input("all the weights are zero"));
+    }
+    // Dividing by the largest first keeps the sum finite; summing in chunks keeps it accurate.
+    const CHUNK: usize = 1024;
+    let sum = |chunk: &[f64]| chunk.iter().map(|w| w / largest).sum::<f64>();
+    let total: f64 = weights.chunks(CHUNK).map(sum).sum();
+    Ok(weights.iter().map(|w| w / largest / total).collect())
+}

@@ -1,0 +1,82 @@
+//! Gradient descent with backtracking.
+
+use ottimo_core::{Error, validate};
+
+use super::{Common, Move, Rule, Sample, Test, solver_methods};
+
+/// Gradient descent with Armijo's backtracking: the step is `-t g`, where `t = lambda sigma^j` for
+/// the least `j` that lowers the value by `gamma t |g|^2`.
+///
+/// With the safeguard, `lambda` follows the steps taken, up as well as down, and slopes decide
+/// where rounding hides the change of value.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Armijo {
+    common: Common,
+    lambda: Option<f64>,
+    sigma: f64,
+    gamma: f64,
+}
+
+impl Default for Armijo {
+    fn default() -> Self {
+        Self { common: Common::default(), lambda: None, sigma: 0.5, gamma: 0.1 }
+    }
+}
+
+impl Armijo {
+    solver_methods!();
+
+    /// Sets `lambda`. By default a line search finds the first; in the plain form it is 1.
+    pub fn step_size(mut self, lambda: f64) -> Self {
+        self.lambda = Some(lambda);
+        self
+    }
+
+    /// Sets `sigma`, between 0 and 1. The default is 0.5; a larger one costs more evaluations.
+    pub fn contraction(mut self, sigma: f64) -> Self {
+        self.sigma = sigma;
+        self
+    }
+
+    /// Sets `gamma`, between 0 and 1. The default is 0.1; a much smaller one accepts steps that
+    /// overshoot to almost the same value.
+    pub fn sufficient_decrease(mut self, gamma: f64) -> Self {
+        self.gamma = gamma;
+        self
+    }
+
+    /// With `false`, starts every search at the same `lambda` and compares only values: the plain
+    /// form of the method.
+    pub fn safeguarded(mut self, safeguarded: bool) -> Self {
+        self.common.safeguarded = safeguarded;
+        self
+    }
+
+    fn rule(&self) -> Result<Self, Error> {
+        validate::positive("step_size", self.lambda.unwrap_or(1.0))?;
+        validate::fraction("contraction", self.sigma)?;
+        validate::fraction("sufficient_decrease", self.gamma)?;
+        Ok(self.clone())
+    }
+}
+
+impl<M: ?Sized> Rule<M> for Armijo {
+    fn propose(&mut self, _: &M, at: &Sample, step: &mut [f64]) -> Option<Test> {
+        let lambda =
+            if self.common.safeguarded { self.lambda? } else { self.lambda.unwrap_or(1.0) };
+        at.gradient_step(lambda, step);
+        Some(Test::Armijo { fraction: self.gamma, contraction: self.sigma })
+    }
+
+    fn learn(&mut self, _: &M, taken: &Move<'_>) {
+        if self.common.safeguarded {
+            let too_short = taken.at_first_try && taken.slopes[1] < 0.0;
+            self.lambda = Some(taken.alpha() / if too_short { self.sigma } else { 1.0 });
+        }
+    }
+
+    fn forget(&mut self) {
+        self.lambda = None;
+    }
+}

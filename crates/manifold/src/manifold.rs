@@ -1,0 +1,104 @@
+//! What a solver needs to know of a curved space.
+
+use ottimo_core::{Error, kernels};
+
+use crate::spaces::{Model, ROUNDING};
+
+/// A Riemannian manifold. [`check_manifold`](crate::check_manifold) tests its laws.
+///
+/// Points and tangents are slices of `f64`, and results go into the caller's buffer. A manifold
+/// chooses how to store a tangent: the ones in this crate keep its components in an orthonormal
+/// frame, so that the metric is the dot product and nothing overflows where the metric is large.
+/// [`velocity`](Self::velocity) and [`tangent`](Self::tangent) convert to and from the rate of
+/// change of the coordinates.
+///
+/// The provided methods take a tangent to be the plain velocity, and the metric its dot product.
+///
+/// # Panics
+/// Only [`validate_point`](Self::validate_point) checks its argument. The other methods may panic
+/// on a slice of the wrong length, and give NaN for a point that is not on the manifold.
+pub trait Manifold {
+    /// The number of coordinates of a point.
+    fn point_len(&self) -> usize;
+
+    /// The number of components of a tangent.
+    fn tangent_len(&self) -> usize {
+        self.point_len()
+    }
+
+    /// Says why `x` is not a point of the manifold, if it is not.
+    fn validate_point(&self, x: &[f64]) -> Result<(), Error>;
+
+    /// The metric: the inner product of the tangents `u` and `v` at `x`.
+    fn inner(&self, x: &[f64], u: &[f64], v: &[f64]) -> f64 {
+        let _ = x;
+        kernels::dot(u, v)
+    }
+
+    /// The length of the tangent `v` at `x`.
+    fn norm(&self, x: &[f64], v: &[f64]) -> f64 {
+        let (square, largest) = (self.inner(x, v, v), kernels::max_norm(v));
+        if square.is_normal() || !largest.is_normal() {
+            return square.sqrt();
+        }
+        let scaled: Vec<f64> = v.iter().map(|entry| entry / largest).collect();
+        largest * self.inner(x, &scaled, &scaled).sqrt()
+    }
+
+    /// Turns the `partials` of a function, one for each coordinate, into its Riemannian gradient.
+    fn gradient(&self, x: &[f64], partials: &[f64], gradient: &mut [f64]);
+
+    /// Moves from `x` along `step`, and writes the end into `y`.
+    ///
+    /// Returns `false` if `f64` cannot hold the end, as happens close to the rim of a ball. Then
+    /// `y` is a point of the manifold short of it, and a line search tries a shorter step.
+    fn retract(&self, x: &[f64], step: &[f64], y: &mut [f64]) -> bool;
+
+    /// Carries `tangents`, any number of them one after the other, from `x` to `y`.
+    fn transport(&self, x: &[f64], y: &[f64], tangents: &mut [f64]);
+
+    /// The rate of change of the coordinates when `x` moves along `tangent`.
+    fn velocity(&self, x: &[f64], tangent: &[f64], velocity: &mut [f64]) {
+        let _ = x;
+        velocity.copy_from_slice(tangent);
+    }
+
+    /// The tangent at `x` that has this `velocity`: the inverse of [`velocity`](Self::velocity).
+    /// If it also drops the part that leaves the manifold, the law check can tell whether transport
+    /// ends in tangents.
+    fn tangent(&self, x: &[f64], velocity: &[f64], tangent: &mut [f64]) {
+        let _ = x;
+        tangent.copy_from_slice(velocity);
+    }
+
+    /// The distance below which `f64` cannot tell points near `x` apart: a few times what one
+    /// rounding of the coordinates can move it.
+    fn resolution(&self, x: &[f64]) -> f64 {
+        ROUNDING * kernels::norm(x)
+    }
+}
+
+/// A manifold whose shortest paths are known, which is what means and medians need.
+/// [`check_geodesic`](crate::check_geodesic) tests its laws. The note on panics of [`Manifold`]
+/// holds here too.
+pub trait Geodesic: Manifold {
+    /// Follows the geodesic from `x` with initial tangent `step` for unit time. The result is as
+    /// that of [`retract`](Manifold::retract).
+    fn exp(&self, x: &[f64], step: &[f64], y: &mut [f64]) -> bool;
+
+    /// Writes the shortest `step` whose [`exp`](Self::exp) leads from `x` to `y`.
+    fn log(&self, x: &[f64], y: &[f64], step: &mut [f64]);
+
+    /// The length of the shortest path from `x` to `y`.
+    fn distance(&self, x: &[f64], y: &[f64]) -> f64 {
+        let mut step = vec![0.0; self.tangent_len()];
+        self.log(x, y, &mut step);
+        self.norm(x, &step)
+    }
+
+    /// Leads the manifolds of this crate to their own kernels. No other crate can name the type.
+    #[doc(hidden)]
+    fn model(&self) -> Model {
+        Model::Other
+    }
+}
