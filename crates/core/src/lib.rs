@@ -1,4 +1,5 @@
-//! What all Ottimo solvers share: limits, statuses, reports, the run loop and vector kernels.
+//! What all Ottimo solvers share: limits, statuses, reports, the run loop, line searches and vector
+//! kernels.
 //!
 //! The solver crates re-export what their users need from here. Depend on this crate directly to
 //! write a method of your own: implement [`Method`], and a [`Ledger`] runs it.
@@ -29,9 +30,11 @@
 //! ```
 
 mod error;
+mod gradient_check;
 pub mod kernels;
 mod ledger;
 mod limits;
+pub mod line_search;
 pub mod objective;
 mod progress;
 mod report;
@@ -39,6 +42,7 @@ mod status;
 pub mod validate;
 
 pub use error::{Error, Failure};
+pub use gradient_check::check_objective;
 pub use ledger::{Ledger, Method};
 pub use limits::Limits;
 pub use objective::Objective;
