@@ -1,1 +1,65 @@
-//! Quasi-Newton methods: L-BFGS and the Broyden class on fast matrix algebras.
+//! Quasi-Newton methods: L-BFGS, and the Broyden class on fast matrix algebras.
+//!
+//! They minimize a smooth function from its values and gradients. Start with [`Lbfgs`].
+//!
+//! ```
+//! use ottimo_broyden::{Lbfgs, Status, objective};
+//!
+//! let mut rosenbrock = objective::from_fn(2, |x, gradient| {
+//!     let valley = x[1] - x[0] * x[0];
+//!     gradient[0] = -400.0 * x[0] * valley - 2.0 * (1.0 - x[0]);
+//!     gradient[1] = 200.0 * valley;
+//!     100.0 * valley * valley + (1.0 - x[0]).powi(2)
+//! });
+//! let report = Lbfgs::new().minimize(&mut rosenbrock, &[-1.2, 1.0])?;
+//!
+//! assert_eq!(report.status(), Status::Converged);
+//! assert!(report.point().iter().all(|x| (x - 1.0).abs() < 1e-6));
+//! # Ok::<(), ottimo_broyden::Error>(())
+//! ```
+//!
+//! | Method | Use it for | Memory |
+//! |---|---|---|
+//! | [`Lbfgs`] | anything smooth; with an [`algebra`], signals and images | about 26 vectors |
+//! | [`LBroyden`] | the least memory | 9 to 12 vectors |
+//! | [`Broyden`] | up to some hundreds of variables, badly conditioned | a dense matrix |
+//! | [`Hybrid`], [`Preserving`] | the study of adaptive algebras | 20 to 30 vectors |
+//! | [`Newton`], [`SteepestDescent`] | baselines | dense matrices; 6 vectors |
+//!
+//! All have the same tolerances, limits and [`line_search`] option, and the same stepwise [`Run`].
+//! The [`Certificate`] says what "converged" means. If a run stalls, try [`check_objective`].
+
+mod adaptive;
+mod dense;
+mod descent;
+mod frame;
+mod lbfgs;
+mod lbroyden;
+mod model;
+mod newton;
+mod point;
+#[cfg(test)]
+mod reference;
+mod run;
+mod settings;
+mod steepest;
+mod stopping;
+mod tile;
+mod update;
+
+pub use adaptive::{Clustering, Correction, Hybrid, Preserving};
+pub use dense::Broyden;
+pub use lbfgs::{InitialMatrix, Lbfgs};
+pub use lbroyden::LBroyden;
+pub use newton::Newton;
+pub use ottimo_algebra as algebra;
+pub use ottimo_core::{
+    Control, Error, Failure, Limits, Objective, Progress, Status, check_objective, line_search,
+    objective,
+};
+pub use run::Run;
+pub use steepest::SteepestDescent;
+pub use stopping::Certificate;
+
+/// The result of a run.
+pub type Report = ottimo_core::Report<Certificate>;

@@ -1,0 +1,83 @@
+//! A few long vectors in one allocation, read side by side a tile at a time.
+
+use crate::tile::{Prefetcher, Sum, TILE, Tile, tile};
+
+const CACHE_LINE: usize = 64;
+
+pub(super) struct History {
+    n: usize,
+    /// The tiles from one vector to the next. It is odd, so that they use different cache sets.
+    stride: usize,
+    /// The first entry at the start of a cache line.
+    offset: usize,
+    entries: Vec<f64>,
+    prefetcher: Prefetcher,
+}
+
+impl History {
+    pub(super) fn new(n: usize, slots: usize) -> Self {
+        let stride = n.div_ceil(TILE) | 1;
+        let entries = vec![0.0; (stride * slots + 1) * TILE];
+        let offset = entries.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
+        Self { n, stride, offset, prefetcher: Prefetcher::new(entries.len()), entries }
+    }
+
+    pub(super) fn vector(&self, slot: usize) -> &[f64] {
+        &self.entries[self.offset + slot * self.stride * TILE..][..self.n]
+    }
+
+    #[inline(always)]
+    pub(super) fn tiles(&mut self) -> Tiles<'_> {
+        let tiles = self.entries[self.offset..].as_chunks_mut().0;
+        Tiles { stride: self.stride, tiles, prefetcher: self.prefetcher }
+    }
+}
+
+/// The vectors as tiles, padded with zeros.
+pub(super) struct Tiles<'a> {
+    stride: usize,
+    tiles: &'a mut [Tile],
+    prefetcher: Prefetcher,
+}
+
+impl Tiles<'_> {
+    #[inline(always)]
+    pub(super) fn get(&self, slot: usize, index: usize) -> &Tile {
+        self.prefetcher.ahead(self.tiles.as_flattened(), slot * self.stride + index);
+        &self.tiles[slot * self.stride + index]
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, slot: usize, index: usize, tile: Tile) {
+        self.tiles[slot * self.stride + index] = tile;
+    }
+
+    /// Adds to each of `sums` the product of `x` with that slot's tile. `CACHED` says that these
+    /// tiles have just been read.
+    #[inline(always)]
+    pub(super) fn add_products<const CACHED: bool>(
+        &self,
+        index: usize,
+        x: &Tile,
+        sums: &mut [Sum],
+    ) {
+        for (slot, sum) in sums.iter_mut().enumerate() {
+            let stored = if CACHED {
+                &self.tiles[slot * self.stride + index]
+            } else {
+                self.get(slot, index)
+            };
+            sum.add(|i| stored[i] * x[i]);
+        }
+    }
+
+    /// `x` plus each of `weights` times that slot's tile.
+    #[inline(always)]
+    pub(super) fn combine(&self, index: usize, mut x: Tile, weights: &[f64]) -> Tile {
+        for (slot, &weight) in weights.iter().enumerate() {
+            let stored = self.get(slot, index);
+            x = tile(|i| x[i] + weight * stored[i]);
+        }
+        x
+    }
+}

@@ -1,0 +1,37 @@
+//! The gradient method.
+
+use ottimo_core::Error;
+
+use crate::model::{Model, Step};
+use crate::settings::{Settings, method};
+
+/// Cauchy's steepest descent, as a baseline. Each search starts from the step of Barzilai and
+/// Borwein, `s'y / y'y`.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SteepestDescent {
+    settings: Settings,
+}
+
+impl SteepestDescent {
+    /// The method with its defaults.
+    pub fn new() -> Self {
+        Self { settings: Settings::default() }
+    }
+
+    fn model(&self, _: usize) -> Result<ScaledIdentity, Error> {
+        Ok(ScaledIdentity)
+    }
+}
+
+method!(SteepestDescent);
+
+pub(crate) struct ScaledIdentity;
+
+impl Model for ScaledIdentity {
+    fn update(&mut self, step: Step<'_>, direction: &mut [f64]) -> Result<(), Error> {
+        let factor = -1.0 / step.mean_eigenvalue();
+        direction.iter_mut().zip(step.gradient).for_each(|(d, g)| *d = factor * g);
+        Ok(())
+    }
+}

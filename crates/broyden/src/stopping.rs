@@ -1,0 +1,177 @@
+//! When a run has converged, and when it is getting nowhere.
+
+use ottimo_core::kernels::{distance_squared, norm};
+use ottimo_core::{Error, validate};
+
+use crate::point::Point;
+
+/// The relative change of `x` over which the sensitivity of the gradient is measured: the square
+/// root of the machine epsilon, as for any forward difference.
+const NUDGE: f64 = 1.5e-8;
+
+/// A gradient is rounding if a relative change of `x` by this much, some hundreds of units in the
+/// last place, would cause as much.
+const ROUNDING: f64 = 1e-13;
+
+/// A run that has gone this many times its first step, in `x` or in `f`, is falling without end.
+const ENDLESS: f64 = 1e50;
+
+/// Iterations allowed with neither a lower value nor a smaller gradient, besides half of all those
+/// made before: the longer a run, the worse its conditioning and the longer its plateaus.
+const PATIENCE: u64 = 20;
+
+/// The numbers behind the status of a run.
+///
+/// [`Converged`](crate::Status::Converged) claims that [`gradient_norm`](Self::gradient_norm) is
+/// at most [`threshold`](Self::threshold). Such a point is stationary; if the function is convex,
+/// it is a minimum.
+///
+/// With a relative `tolerance` the threshold is that fraction of the gradient at the start. A far
+/// start makes this lax, so while it can make progress the run also waits until:
+/// - the distance left, estimated from the last curvature, is below `tolerance^0.75 |x|`; and
+/// - `|gradient| |x|` is below `sqrt(tolerance) |f|`, or `|f|` has fallen by `tolerance^2`.
+///
+/// There `|x|` is the norm of the iterate or of the start, whichever is larger.
+///
+/// A start at the minimum leaves no room to fall. There one more evaluation measures the gradient
+/// that rounding `x` can cause, and the threshold rises to that.
+///
+/// A converged run reports the point that passed the test. Another point may have had a value
+/// lower by rounding.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Certificate {
+    pub(crate) gradient_norm: f64,
+    pub(crate) threshold: f64,
+}
+
+impl Certificate {
+    /// The Euclidean norm of the gradient at the reported point; infinite if there is none.
+    pub fn gradient_norm(&self) -> f64 {
+        self.gradient_norm
+    }
+
+    /// The norm that the gradient had to reach.
+    pub fn threshold(&self) -> f64 {
+        self.threshold
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tolerance {
+    Relative(f64),
+    Absolute(f64),
+}
+
+impl Tolerance {
+    pub(crate) fn validate(self) -> Result<(), Error> {
+        match self {
+            Self::Relative(t) => {
+                validate::option("tolerance", t, (0.0..1.0).contains(&t), "at least 0 and below 1")
+            }
+            Self::Absolute(norm) => validate::non_negative("gradient_tolerance", norm),
+        }
+    }
+}
+
+/// The test of convergence, with the scales that the start gives it.
+pub(crate) struct Test {
+    tolerance: Tolerance,
+    pub(crate) threshold: f64,
+    start_value: f64,
+    start_norm: f64,
+    /// How far the first step went, in `x` and in `f`.
+    first_step: Option<(f64, f64)>,
+}
+
+impl Test {
+    pub(crate) fn new(tolerance: Tolerance) -> Self {
+        let threshold = if let Tolerance::Absolute(norm) = tolerance { norm } else { 0.0 };
+        Self { tolerance, threshold, start_value: 0.0, start_norm: 0.0, first_step: None }
+    }
+
+    pub(crate) fn begin(&mut self, start: &Point) {
+        (self.start_value, self.start_norm) = (start.value, norm(&start.x));
+        if let Tolerance::Relative(tolerance) = self.tolerance {
+            self.threshold = tolerance * start.gradient_norm;
+        }
+    }
+
+    pub(crate) fn gradient_is_small(&self, point: &Point) -> bool {
+        point.gradient_norm <= self.threshold
+    }
+
+    /// The whole test. `flatness` gives the inverse of the curvature along the last step.
+    pub(crate) fn holds(&self, point: &Point, flatness: impl FnOnce() -> f64) -> bool {
+        match self.tolerance {
+            _ if !self.gradient_is_small(point) => false,
+            Tolerance::Relative(tolerance) if point.gradient_norm > 0.0 => {
+                let size = norm(&point.x).max(self.start_norm);
+                let level = point.gradient_norm * size <= tolerance.sqrt() * point.value.abs();
+                let vanished = point.value.abs() <= tolerance * tolerance * self.start_value.abs();
+                (level || vanished)
+                    && point.gradient_norm * flatness() <= tolerance.powf(0.75) * size
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether the step from `previous` to `point` shows that the function falls without end.
+    pub(crate) fn diverges(&mut self, previous: &Point, point: &Point) -> bool {
+        let (length, fall) = *self.first_step.get_or_insert_with(|| {
+            let length = distance_squared(&previous.x, &point.x).sqrt();
+            (length + self.start_norm, length * previous.gradient_norm + previous.value.abs())
+        });
+        // A function such as -ln x runs off with a small gradient and a modest value.
+        self.start_value - point.value > ENDLESS * fall
+            || self.gradient_is_small(point) && norm(&point.x) > ENDLESS * length
+    }
+
+    /// The neighbour of `point` that [`allow_for_rounding`](Self::allow_for_rounding) needs. A run
+    /// that has left the scale of its start gets none: it may be running off to infinity.
+    pub(crate) fn neighbour(&self, point: &Point) -> Option<Point> {
+        let relative = matches!(self.tolerance, Tolerance::Relative(tolerance) if tolerance > 0.0);
+        let nudged = point.x.iter().zip(&point.gradient).map(|(x, g)| x - (NUDGE * x).copysign(*g));
+        (relative && norm(&point.x) < 2.0 * self.start_norm).then(|| Point::new(nudged.collect()))
+    }
+
+    /// Whether the gradient at `point` is mere rounding. If so, the threshold rises to cover it.
+    pub(crate) fn allow_for_rounding(&mut self, point: &Point, neighbour: &Point) -> bool {
+        let Tolerance::Relative(tolerance) = self.tolerance else { return false };
+        let sensitivity = distance_squared(&point.gradient, &neighbour.gradient).sqrt() / NUDGE;
+        let rounding = tolerance.min(ROUNDING) * sensitivity;
+        let covered = neighbour.is_finite() && (point.gradient_norm..f64::MAX).contains(&rounding);
+        if covered {
+            self.threshold = self.threshold.max(rounding);
+        }
+        covered
+    }
+}
+
+/// Notices a run that wanders at the level of rounding.
+pub(crate) struct Watch {
+    value: f64,
+    gradient_norm: f64,
+    iterations: u64,
+    idle: u64,
+}
+
+impl Watch {
+    pub(crate) fn new() -> Self {
+        Self { value: f64::INFINITY, gradient_norm: f64::INFINITY, iterations: 0, idle: 0 }
+    }
+
+    pub(crate) fn note(&mut self, point: &Point, noise: f64) {
+        self.iterations += 1;
+        self.idle += 1;
+        if point.value < self.value - noise {
+            (self.value, self.gradient_norm, self.idle) = (point.value, point.gradient_norm, 0);
+        } else if point.gradient_norm < self.gradient_norm {
+            (self.gradient_norm, self.idle) = (point.gradient_norm, 0);
+        }
+    }
+
+    pub(crate) fn is_stuck(&self) -> bool {
+        self.idle > PATIENCE + (self.iterations - self.idle) / 2
+    }
+}
