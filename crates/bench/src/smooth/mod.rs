@@ -1,5 +1,130 @@
-//! The smooth suites.
+//! The suites of the quasi-Newton methods.
+//!
+//! A peer can run on the very same problems: [`instances`] lists them, and [`Counted`] counts its
+//! evaluations as it does ours.
 
-use crate::Suite;
+mod instances;
+mod kernels;
+mod methods;
 
-pub(crate) const SUITES: &[Suite] = &[];
+use std::time::Instant;
+
+pub use instances::{Ends, Instance, instances};
+pub use kernels::{Bowl, MEMORY};
+pub use methods::{METHODS, Method, Setup};
+use ottimo_broyden::{Failure, Objective};
+use ottimo_formats::{Source, libsvm};
+use ottimo_problems::learning::Dataset;
+use ottimo_problems::logistic::Logistic;
+
+use crate::{Case, Context, Error, Size, Suite, Trace};
+
+/// The weight of the regularizer for which the references were computed.
+pub const LAMBDA: f64 = 1e-3;
+
+pub(crate) const SUITES: &[Suite] = &[
+    Suite {
+        name: "smooth",
+        about: "Quasi-Newton methods on classic problems, signals and images",
+        methods: methods::names,
+        run: smooth,
+    },
+    Suite {
+        name: "learning",
+        about: "Logistic regression",
+        methods: methods::names,
+        run: logistic,
+    },
+    Suite {
+        name: "kernels",
+        about: "Fast transforms, and the cost of an L-BFGS iteration beside the speed of memory",
+        methods: kernels::names,
+        run: kernels::run,
+    },
+];
+
+/// A function that notes each evaluation in a trace.
+pub struct Counted<'a> {
+    /// The function.
+    pub f: &'a mut dyn Objective,
+    /// The trace.
+    pub trace: &'a mut Trace,
+}
+
+impl Objective for Counted<'_> {
+    fn dimension(&self) -> usize {
+        self.f.dimension()
+    }
+
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Failure> {
+        let began = Instant::now();
+        let value = self.f.evaluate(x, gradient)?;
+        self.trace.note(began, value);
+        Ok(value)
+    }
+}
+
+fn smooth(context: &mut Context) -> Result<(), Error> {
+    for mut instance in instances(context.size())? {
+        if context.wants_problem(&instance.name) {
+            context.show(&format!("the reference of {}", instance.name));
+            let (case, start) = (instance.case()?, instance.problem.start().to_vec());
+            compare(context, &case, &mut instance.problem, &start, instance.grid.as_ref())?;
+        }
+    }
+    Ok(())
+}
+
+fn logistic(context: &mut Context) -> Result<(), Error> {
+    let (samples, features) = match context.size() {
+        Size::Tour => (2_000, 100),
+        Size::Usual => (20_000, 300),
+        Size::Full => (200_000, 3_000),
+    };
+    let name = format!("logistic-{samples}x{features}");
+    if context.wants_problem(&name) {
+        regress(context, name, &Dataset::generate(samples, features, 20, 1)?, None)?;
+    }
+    if context.size() > Size::Tour {
+        for (name, path, minimum) in context.references("libsvm", "logistic")? {
+            let data = libsvm::read(&Source::open(path)?)?;
+            regress(context, format!("logistic-{name}"), &data, Some(minimum))?;
+        }
+    }
+    Ok(())
+}
+
+fn regress(
+    context: &mut Context,
+    name: String,
+    data: &Dataset,
+    minimum: Option<f64>,
+) -> Result<(), Error> {
+    let (mut f, start) = (Logistic::new(data, LAMBDA)?, vec![0.0; data.features()]);
+    let minimum = minimum.map_or_else(|| instances::reference(&mut f, &start), Ok)?;
+    compare(context, &Case { name, size: start.len(), minimum }, &mut f, &start, None)
+}
+
+/// Runs every method that applies. Those kept for study run only if asked for by name, or in full.
+fn compare(
+    context: &mut Context,
+    case: &Case,
+    f: &mut dyn Objective,
+    start: &[f64],
+    grid: Option<&(Vec<usize>, Ends)>,
+) -> Result<(), Error> {
+    let by_name = !context.settings.methods.is_empty();
+    for method in METHODS {
+        let wanted = by_name || context.size() >= method.from;
+        if !wanted || case.size > method.max_dimension || method.needs_grid && grid.is_none() {
+            continue;
+        }
+        context.measure(case, method.name, |trace| {
+            let mut f = Counted { f, trace };
+            let mut run = (method.start)(Setup { f: &f, start, grid })?;
+            run.set_limits(methods::budget())?;
+            Ok(run.finish(&mut f).status())
+        })?;
+    }
+    Ok(())
+}
