@@ -10,7 +10,7 @@ use crate::Certificate;
 use crate::model::{Model, Step};
 use crate::point::Point;
 use crate::settings::Settings;
-use crate::stopping::{Test, Watch};
+use crate::stopping::{Runaway, Test, Watch};
 
 /// A smooth function fails few searches. This many mean kinks or a wrong gradient.
 const MAX_FAILURES: u32 = 30;
@@ -33,6 +33,8 @@ enum Task {
     Update,
     OpenLine,
     Search(Verdict),
+    /// See whether a plateau is that of rounding.
+    Doubt,
     /// Decide how the run ends, since it can go no farther.
     GiveUp,
     End(Status),
@@ -78,6 +80,7 @@ impl<'a> Method<dyn Objective + 'a> for Descent {
                 Task::Search(Verdict::Unbounded) => Task::End(Status::Unbounded),
                 Task::Search(_) => self.recover(f, ledger)?,
                 Task::Return => return self.return_to_best(f, ledger),
+                Task::Doubt => self.doubt(f, ledger)?,
                 Task::GiveUp => self.give_up(f, ledger)?,
                 Task::End(status) => return Err(status),
             };
@@ -153,6 +156,10 @@ impl Descent {
     }
 
     fn update(&mut self) -> Result<Task, Error> {
+        if !(self.curvature() > 0.0) {
+            // No positive definite model fits this step.
+            return Ok(Task::Restart);
+        }
         let step = Step {
             length: self.line.latest().step,
             curvature: self.curvature(),
@@ -211,16 +218,19 @@ impl Descent {
         self.promise = -2.0 * length * self.line.origin().slope;
         let flatness = || (length * norm(&self.direction)).powi(2) / curvature.max(0.0);
 
-        self.task = if self.test.diverges(&self.trial, &self.point) {
-            Task::End(Status::Unbounded)
+        self.task = if let Some(runaway) = self.test.runaway(&self.trial, &self.point) {
+            match runaway {
+                Runaway::Falling => Task::End(Status::Unbounded),
+                Runaway::Flat => Task::GiveUp,
+            }
         } else if self.test.holds(&self.point, flatness) {
             self.converge(ledger)
         } else if self.watch.is_stuck() {
             Task::GiveUp
-        } else if curvature > 0.0 {
-            Task::Update
+        } else if self.watch.has_doubts() {
+            Task::Doubt
         } else {
-            Task::Restart
+            Task::Update
         };
         self.outcome(ledger)
     }
@@ -241,6 +251,10 @@ impl Descent {
         } else {
             Task::GiveUp
         })
+    }
+
+    fn doubt(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {
+        Ok(if self.gradient_is_rounding(f, ledger)? { self.converge(ledger) } else { Task::Update })
     }
 
     fn give_up(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {

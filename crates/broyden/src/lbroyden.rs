@@ -6,7 +6,7 @@ use ottimo_core::Error;
 use crate::frame::{Choice, Frame, Spectral};
 use crate::model::Step;
 use crate::settings::{Settings, method};
-use crate::update::{Sums, Update, divide, validate_phi};
+use crate::update::{Scaling, Sums, Update, divide, validate_phi};
 
 /// The L-Broyden methods of Iori, which extend the LQN methods of Di Fiore, Fanelli, Lepore and
 /// Zellini to the restricted Broyden class.
@@ -108,7 +108,12 @@ impl Spectral for Projected {
         if std::mem::take(fresh) {
             z.fill(step.mean_eigenvalue());
         }
-        let update = Update::new(Sums::of(z, s, y), step.curvature, *phi, *self_scaling);
+        let scaling = match (*self_scaling, *secant) {
+            (false, _) => Scaling::None,
+            (true, true) => Scaling::Secant,
+            (true, false) => Scaling::Balanced,
+        };
+        let update = Update::new(Sums::of(z, s, y), step.curvature, *phi, scaling);
         if *secant {
             update.descend(z, s, y, step.gradient, direction);
         }
@@ -126,7 +131,9 @@ mod tests {
     use ottimo_algebra::{Circulant, Cosine, Diagonal, Hartley, Sine};
 
     use super::*;
-    use crate::reference::{LENGTHS, Walk, broyden, project, scaled_identity, self_scaled};
+    use crate::reference::{
+        LENGTHS, Walk, balanced, broyden, project, scaled_identity, self_scaled,
+    };
 
     fn compare(algebra: impl Algebra + Clone + Send + Sync + 'static) {
         let n = algebra.dimension();
@@ -138,7 +145,11 @@ mod tests {
                 for _ in 0..6 {
                     let (s, y) = walk.step(&mut model);
                     let old = b.unwrap_or_else(|| scaled_identity(&s, &y));
-                    let old = if scaling { self_scaled(&old, &s, &y) } else { old };
+                    let old = match (scaling, secant) {
+                        (false, _) => old,
+                        (true, true) => self_scaled(&old, &s, &y),
+                        (true, false) => balanced(&old, &s, &y),
+                    };
                     let updated = broyden(&old, &s, &y, phi);
                     let projected = project(&updated, algebra.clone());
                     walk.assert_follows(if secant { &updated } else { &projected });

@@ -20,7 +20,7 @@
 //!
 //! | Method | Use it for | Memory |
 //! |---|---|---|
-//! | [`Lbfgs`] | anything smooth; with an [`algebra`], signals and images | about 26 vectors |
+//! | [`Lbfgs`] | anything smooth; with an [`algebra`], signals and images | 27 vectors |
 //! | [`LBroyden`] | the least memory | 9 to 12 vectors |
 //! | [`Broyden`] | up to some hundreds of variables, badly conditioned | a dense matrix |
 //! | [`Hybrid`], [`Preserving`] | the study of adaptive algebras | 20 to 30 vectors |

@@ -16,7 +16,7 @@ use crate::steepest::ScaledIdentity;
 /// The relative step of a forward difference: the square root of the machine epsilon.
 const DIFFERENCE: f64 = 1.5e-8;
 
-/// An entry of `x` counts as at least this fraction of the largest, or its difference would be noise.
+/// An entry of `x` counts as at least this share of the largest, or its difference would be noise.
 const SMALL_ENTRY: f64 = 1e-3;
 
 /// The shifts tried on a Hessian that is not positive definite, relative to its largest entry.

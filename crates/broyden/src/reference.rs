@@ -87,6 +87,10 @@ pub(crate) fn self_scaled(b: &Mat<f64>, s: &Col<f64>, y: &Col<f64>) -> Mat<f64> 
     b * (dot(y, &solve(b, y)) / dot(s, y))
 }
 
+pub(crate) fn balanced(b: &Mat<f64>, s: &Col<f64>, y: &Col<f64>) -> Mat<f64> {
+    b * (dot(y, &solve(b, y)) / dot(s, &(b * s))).sqrt()
+}
+
 pub(crate) fn project(b: &Mat<f64>, algebra: impl Algebra) -> Mat<f64> {
     let mut matrix = Matrix::identity(algebra);
     let entries: Vec<f64> = b.col_iter().flat_map(|column| column.iter().copied()).collect();

@@ -16,6 +16,14 @@ const ROUNDING: f64 = 1e-13;
 /// A run that has gone this many times its first step, in `x` or in `f`, is falling without end.
 const ENDLESS: f64 = 1e50;
 
+/// A value that is tiny beside the first may only mean that the start was absurd. A model finds a
+/// valley that leads lower within a few more iterations, so this many are made.
+const CONFIRMATIONS: u32 = 8;
+
+/// Near a singular minimum `x` crawls long after the value has vanished. After this many such
+/// iterations, a looser distance will do.
+const CRAWL: u32 = 300;
+
 /// Iterations allowed with neither a lower value nor a smaller gradient, besides half of all those
 /// made before: the longer a run, the worse its conditioning and the longer its plateaus.
 const PATIENCE: u64 = 20;
@@ -29,9 +37,12 @@ const PATIENCE: u64 = 20;
 /// With a relative `tolerance` the threshold is that fraction of the gradient at the start. A far
 /// start makes this lax, so while it can make progress the run also waits until:
 /// - the distance left, estimated from the last curvature, is below `tolerance^0.75 |x|`; and
-/// - `|gradient| |x|` is below `sqrt(tolerance) |f|`, or `|f|` has fallen by `tolerance^2`.
+/// - `|gradient| |x|` is below `sqrt(tolerance) |f|`, or `|f|` has fallen by `tolerance` and
+///   several more iterations confirm the estimate of the distance.
 ///
-/// There `|x|` is the norm of the iterate or of the start, whichever is larger.
+/// There `|x|` is the norm of the iterate or of the start, whichever is larger. Where the value has
+/// so fallen but `x` only crawls, as at a singular minimum, some hundreds of iterations within
+/// `sqrt(tolerance) |x|` are enough.
 ///
 /// A start at the minimum leaves no room to fall. There one more evaluation measures the gradient
 /// that rounding `x` can cause, and the threshold rises to that.
@@ -74,6 +85,14 @@ impl Tolerance {
     }
 }
 
+/// How the function behaves along a run that heads for infinity.
+pub(crate) enum Runaway {
+    /// Like `-x` or `-ln x`.
+    Falling,
+    /// Like `1/x`.
+    Flat,
+}
+
 /// The test of convergence, with the scales that the start gives it.
 pub(crate) struct Test {
     tolerance: Tolerance,
@@ -82,12 +101,24 @@ pub(crate) struct Test {
     start_norm: f64,
     /// How far the first step went, in `x` and in `f`.
     first_step: Option<(f64, f64)>,
+    /// Of the iterates with a vanished value: the latest in a row that seem near the minimum, and
+    /// all that seem loosely so.
+    streak: u32,
+    crawled: u32,
 }
 
 impl Test {
     pub(crate) fn new(tolerance: Tolerance) -> Self {
         let threshold = if let Tolerance::Absolute(norm) = tolerance { norm } else { 0.0 };
-        Self { tolerance, threshold, start_value: 0.0, start_norm: 0.0, first_step: None }
+        Self {
+            tolerance,
+            threshold,
+            start_value: 0.0,
+            start_norm: 0.0,
+            first_step: None,
+            streak: 0,
+            crawled: 0,
+        }
     }
 
     pub(crate) fn begin(&mut self, start: &Point) {
@@ -101,30 +132,43 @@ impl Test {
         point.gradient_norm <= self.threshold
     }
 
-    /// The whole test. `flatness` gives the inverse of the curvature along the last step.
-    pub(crate) fn holds(&self, point: &Point, flatness: impl FnOnce() -> f64) -> bool {
+    /// The whole test, for each iterate in turn. `flatness` gives the inverse of the curvature
+    /// along the last step.
+    pub(crate) fn holds(&mut self, point: &Point, flatness: impl FnOnce() -> f64) -> bool {
+        let streak = std::mem::take(&mut self.streak);
         match self.tolerance {
             _ if !self.gradient_is_small(point) => false,
             Tolerance::Relative(tolerance) if point.gradient_norm > 0.0 => {
                 let size = norm(&point.x).max(self.start_norm);
+                let distance = point.gradient_norm * flatness();
+                let near = distance <= tolerance.powf(0.75) * size;
                 let level = point.gradient_norm * size <= tolerance.sqrt() * point.value.abs();
-                let vanished = point.value.abs() <= tolerance * tolerance * self.start_value.abs();
-                (level || vanished)
-                    && point.gradient_norm * flatness() <= tolerance.powf(0.75) * size
+                let vanished = point.value.abs() <= tolerance * self.start_value.abs();
+                if vanished && distance <= tolerance.sqrt() * size {
+                    self.streak = if near { streak + 1 } else { 0 };
+                    self.crawled += 1;
+                    if self.streak > CONFIRMATIONS || self.crawled > CRAWL {
+                        return true;
+                    }
+                }
+                near && level
             }
             _ => true,
         }
     }
 
-    /// Whether the step from `previous` to `point` shows that the function falls without end.
-    pub(crate) fn diverges(&mut self, previous: &Point, point: &Point) -> bool {
+    /// Whether the step from `previous` to `point` shows that the run has no end.
+    pub(crate) fn runaway(&mut self, previous: &Point, point: &Point) -> Option<Runaway> {
         let (length, fall) = *self.first_step.get_or_insert_with(|| {
             let length = distance_squared(&previous.x, &point.x).sqrt();
             (length + self.start_norm, length * previous.gradient_norm + previous.value.abs())
         });
-        // A function such as -ln x runs off with a small gradient and a modest value.
-        self.start_value - point.value > ENDLESS * fall
-            || self.gradient_is_small(point) && norm(&point.x) > ENDLESS * length
+        if self.start_value - point.value > ENDLESS * fall {
+            return Some(Runaway::Falling);
+        }
+        let size = self.gradient_is_small(point).then(|| norm(&point.x))?;
+        let falling = point.gradient_norm * size > f64::EPSILON * fall;
+        (size > ENDLESS * length).then_some(if falling { Runaway::Falling } else { Runaway::Flat })
     }
 
     /// The neighbour of `point` that [`allow_for_rounding`](Self::allow_for_rounding) needs. A run
@@ -169,6 +213,11 @@ impl Watch {
         } else if point.gradient_norm < self.gradient_norm {
             (self.gradient_norm, self.idle) = (point.gradient_norm, 0);
         }
+    }
+
+    /// True once in each long plateau.
+    pub(crate) fn has_doubts(&self) -> bool {
+        self.idle == PATIENCE
     }
 
     pub(crate) fn is_stuck(&self) -> bool {

@@ -70,6 +70,17 @@ impl Sums {
     }
 }
 
+/// The factor by which `z` is multiplied before an update (Oren and Luenberger).
+#[derive(Clone, Copy)]
+pub(crate) enum Scaling {
+    None,
+    /// `c / b`, which saves the most evaluations.
+    Secant,
+    /// `sqrt(c / a)`. With no secant equation to correct it, `c / b` can spread the eigenvalues
+    /// until the direction is orthogonal to the gradient.
+    Balanced,
+}
+
 /// The scalars of an update. Its methods take the `z` from before the update.
 #[derive(Clone, Copy)]
 pub(crate) struct Update {
@@ -84,10 +95,13 @@ pub(crate) struct Update {
 }
 
 impl Update {
-    /// Self-scaling first multiplies `z` by `c / b` (Oren and Luenberger).
-    pub(crate) fn new(sums: Sums, b: f64, phi: f64, self_scaling: bool) -> Self {
+    pub(crate) fn new(sums: Sums, b: f64, phi: f64, scaling: Scaling) -> Self {
         let (a, c) = (sums.a.total(), sums.c.total());
-        let scale = if self_scaling { c / b } else { 1.0 };
+        let scale = match scaling {
+            Scaling::None => 1.0,
+            Scaling::Secant => c / b,
+            Scaling::Balanced => (c / a).sqrt(),
+        };
         Self { scale, a: a * scale, b, c: c / scale, phi, mean_eigenvalue: sums.mean_eigenvalue(b) }
     }
 
@@ -149,7 +163,7 @@ impl Update {
         }
     }
 
-    /// `log det diag(projected) - log det B`, which Hadamard's inequality keeps from being negative.
+    /// `log det diag(projected) - log det B`, never negative by Hadamard's inequality.
     pub(crate) fn slack(&self, z: &[f64], projected: &[f64]) -> f64 {
         let Self { scale, a, b, c, phi, .. } = *self;
         let of_projection: f64 = z.iter().zip(projected).map(|(z, p)| (p / (scale * z)).ln()).sum();

@@ -72,6 +72,11 @@ fn a_condition_number_of_1e4_to_a_gradient_of_1e_minus_8() {
 #[test]
 fn rosenbrock() {
     solve_by_all(&mut smooth::rosenbrock(2, 1).unwrap(), &[-1.2, 1.0], None, near(1.0));
+    for seed in 0..10 {
+        let mut f = smooth::rosenbrock(4, seed).unwrap();
+        let start = f.start().to_vec();
+        solve_by_all(&mut f, &start, None, near(1.0));
+    }
     let mut f = smooth::rosenbrock(100, 1).unwrap();
     let start = f.start().to_vec();
     solve_by_all(&mut f, &start, None, near(1.0));
@@ -128,7 +133,29 @@ fn a_huge_first_gradient_does_not_end_the_run_early() {
         );
     }
     let mut f = smooth::rosenbrock(2, 1).unwrap();
-    assert!(near(1.0)(&Lbfgs::new().minimize(&mut f, &[-1200.0, 1000.0]).unwrap()));
+    assert!(near(1.0)(&Lbfgs::new().minimize(&mut f, &[-1.2e5, 1e5]).unwrap()));
+
+    // Penalty function I falls by 19 orders of magnitude, to its published minimum.
+    let mut penalty = objective::from_fn(1000, |x, g| {
+        let excess = norm(x).powi(2) - 0.25;
+        g.iter_mut().zip(x).for_each(|(g, x)| *g = 2e-5 * (x - 1.0) + 4.0 * excess * x);
+        excess * excess + x.iter().map(|x| 1e-5 * (x - 1.0).powi(2)).sum::<f64>()
+    });
+    let start: Vec<f64> = (1..=1000).map(f64::from).collect();
+    let report = Lbfgs::new().minimize(&mut penalty, &start).unwrap();
+    assert!((report.value() - 9.686175e-3).abs() < 1e-9);
+}
+
+#[test]
+fn a_singular_minimum_and_one_at_infinity() {
+    for seed in 0..8 {
+        let mut f = smooth::powell(400, seed).unwrap();
+        let start = f.start().to_vec();
+        let report = Lbfgs::new().max_evaluations(6000).minimize(&mut f, &start).unwrap();
+        assert!(report.status() == Status::Converged && report.value() < 1e-8, "{seed}");
+    }
+    let vanished = |report: &Report| report.value() < 1e-20;
+    solve_by_all(&mut scalar(|x| (1.0 / x, -1.0 / x / x)), &[1.0], None, vanished);
 }
 
 #[test]

@@ -79,9 +79,9 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
         }
     }
     context.note(
-        "A call of a transform goes there and back, and its error is what that loses. `overhead` is \
-         the median time of an iteration outside the function, once the history is full; `stream` \
-         is the time to read that history twice.",
+        "A call of a transform goes there and back, and its error is what that loses. `overhead` \
+         is the median time of an iteration outside the function, once the history is full; \
+         `stream` is the time to read that history twice.",
     );
     Ok(())
 }

@@ -7,7 +7,7 @@ use ottimo_core::kernels::{dot, max_norm, norm};
 use super::correction::Corrector;
 use super::plane::{Plane, orthogonalize};
 use crate::model::{Model, Step};
-use crate::update::{Sums, Update};
+use crate::update::{Scaling, Sums, Update};
 
 /// A gradient with less than this share outside the plane gives no third eigenvector.
 const IN_PLANE: f64 = 1e-10;
@@ -21,7 +21,7 @@ pub(super) enum Rebuild {
 
 pub(super) struct Adaptive {
     phi: f64,
-    self_scaling: bool,
+    scaling: Scaling,
     rebuild: Rebuild,
     algebra: Householder,
     z: Vec<f64>,
@@ -59,7 +59,7 @@ impl Model for Adaptive {
         step.write_pair(direction, first, second);
         algebra.forward(first, s)?;
         algebra.forward(second, y)?;
-        let update = Update::new(Sums::of(z, s, y), step.curvature, self.phi, self.self_scaling);
+        let update = Update::new(Sums::of(z, s, y), step.curvature, self.phi, self.scaling);
         self.update = Some(update);
         algebra.forward(step.gradient, first)?;
         update.descend(z, s, y, first, second);
@@ -79,7 +79,7 @@ impl Adaptive {
         let [z, s, y, next_z, first, second] = [(); 6].map(|()| vec![0.0; n]);
         Ok(Self {
             phi,
-            self_scaling,
+            scaling: if self_scaling { Scaling::Secant } else { Scaling::None },
             rebuild,
             next_algebra: algebra.clone(),
             passage: algebra.clone(),

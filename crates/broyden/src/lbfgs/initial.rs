@@ -6,7 +6,7 @@ use ottimo_core::kernels::vectorized;
 
 use crate::model::Step;
 use crate::tile::{TILE, Tile, tile};
-use crate::update::{Projection, Sums, Update, inverse_dot};
+use crate::update::{Projection, Scaling, Sums, Update, inverse_dot};
 
 /// The weight that a faded sum leaves to the past at each step.
 const FORGETTING: f64 = 0.9;
@@ -99,13 +99,13 @@ impl Initial {
             (InitialMatrix::Scalar, _) => scalar,
             (InitialMatrix::Projection, None) => {
                 self.advantage += (1.0 - FORGETTING) * (sums.advantage() - self.advantage);
-                let pending = Some(Update::new(sums, b, 0.0, true).projection());
+                let pending = Some(Update::new(sums, b, 0.0, Scaling::Secant).projection());
                 let chosen = if self.advantage > CLEAR_ADVANTAGE { diagonal } else { scalar };
                 Conclusion { pending, ..chosen }
             }
             // Ties need all of z at once, so this projection cannot wait for `solve`.
             (InitialMatrix::Projection, Some(algebra)) => {
-                Update::new(sums, b, 0.0, true).project(&mut self.z, s, y);
+                Update::new(sums, b, 0.0, Scaling::Secant).project(&mut self.z, s, y);
                 algebra.tie(&mut self.z[..s.len()])?;
                 diagonal
             }

@@ -18,7 +18,7 @@ pub(crate) fn runs(
         ($($method:expr,)*) => {
             vec![$({
                 let method = $method;
-                let method = gradient.into_iter().fold(method, |m, norm| m.gradient_tolerance(norm));
+                let method = gradient.iter().fold(method, |m, &norm| m.gradient_tolerance(norm));
                 (stringify!($method), method.start(f, start).unwrap())
             }),*]
         };
