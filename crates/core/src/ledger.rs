@@ -111,6 +111,11 @@ impl Ledger {
         }
     }
 
+    /// When the time will be up, if it is limited.
+    pub fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.limits.time?.saturating_sub(self.elapsed()))
+    }
+
     /// Keeps `failure` for the report, and returns the status that goes with it.
     pub fn fail(&mut self, failure: Failure) -> Status {
         self.failure = Some(failure);

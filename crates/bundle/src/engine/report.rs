@@ -1,0 +1,38 @@
+//! The certificate of a run.
+
+use ottimo_core::Ledger;
+
+use super::Engine;
+use crate::Certificate;
+use crate::bundle::Role;
+
+impl Engine {
+    pub(crate) fn certificate(&self, ledger: &Ledger) -> Certificate {
+        let (model, gauge) = (&self.model, &self.gauge);
+        let mut primal = vec![0.0; self.intake.primal_dimension];
+        model.bundle.recover(&mut primal);
+        let mut constraint_multipliers = vec![0.0; model.domain.constraints().len()];
+        for (_, element) in model.bundle.iter() {
+            if let Role::Constraint { index, flipped } = element.role {
+                constraint_multipliers[index] +=
+                    if flipped { -element.weight } else { element.weight };
+            }
+        }
+        let has_value = ledger.best_value().is_finite();
+        let (aggregate_subgradient, aggregate_error) =
+            gauge.aggregate_at(ledger.best_point(), ledger.best_value());
+        Certificate {
+            gap: if has_value { gauge.gap() } else { f64::INFINITY },
+            radius: gauge.latest.radius,
+            // A bound over the present variables says nothing about those still to be added.
+            lower_bound: Some(gauge.lower_bound)
+                .filter(|bound| bound.is_finite() && !self.is_dynamic),
+            aggregate_subgradient,
+            aggregate_error,
+            noise: gauge.noise,
+            primal,
+            constraint_multipliers,
+            merit: self.strategy.merit(),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Variables that come and go during a run.
+
+use ottimo_core::{Failure, Ledger, Status};
+use ottimo_oracle::{Change, Oracle, Revision};
+
+use super::Engine;
+use crate::Stabilizer;
+
+/// Iterations between revisions. Each costs a separation and a new factor of the master.
+const PERIOD: usize = 5;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Reviser {
+    iterations: usize,
+    primal: Vec<f64>,
+    idle: Vec<bool>,
+}
+
+impl Reviser {
+    pub(super) fn is_due(&mut self) -> bool {
+        self.iterations += 1;
+        self.iterations % PERIOD == 1
+    }
+}
+
+impl Engine {
+    /// Lets the oracle add and remove variables. Returns whether it added any.
+    pub(super) fn revise(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        stabilizer: &mut dyn Stabilizer,
+        ledger: &mut Ledger,
+        is_final: bool,
+    ) -> Result<bool, Status> {
+        let (model, Reviser { primal, idle, .. }) = (&self.model, &mut self.reviser);
+        primal.clear();
+        primal.resize(self.intake.primal_dimension, 0.0);
+        model.bundle.recover(primal);
+        idle.clear();
+        idle.resize(model.centre.len(), true);
+        for point in [&model.centre[..], &self.trial, ledger.best_point()]
+            .into_iter()
+            .chain(self.strategy.points())
+        {
+            idle.iter_mut().zip(point).for_each(|(idle, entry)| *idle &= *entry == 0.0);
+        }
+        let revision =
+            Revision::new(&model.centre, primal, idle, self.gauge.tolerance()).with_final(is_final);
+        let change = revision.ask(oracle).map_err(|failure| ledger.fail(failure))?;
+        if !change.is_empty() {
+            self.follow(&change, oracle, stabilizer, ledger)
+                .map_err(|failure| ledger.fail(failure))?;
+        }
+        Ok(change.added() > 0)
+    }
+
+    fn follow(
+        &mut self,
+        change: &Change,
+        oracle: &mut dyn Oracle,
+        stabilizer: &mut dyn Stabilizer,
+        ledger: &mut Ledger,
+    ) -> Result<(), Failure> {
+        let mut best = ledger.best_point().to_vec();
+        for point in [&mut best, &mut self.model.centre, &mut self.trial, &mut self.gauge.origin] {
+            change.apply(point, 0.0);
+        }
+        ledger.replace_best(&best, ledger.best_value());
+        self.strategy.follow(change);
+        self.gauge.forget_bounds();
+        if change.added() > 0 {
+            self.watchdog.reset();
+        }
+        // Until all below has succeeded, a resumed run must start over from the centre.
+        self.has_centre = false;
+        let extension = self.model.bundle.revise(change, oracle);
+        self.model.read(oracle)?;
+        extension?;
+        if self.model.centre.iter().rev().take(change.added()).any(|entry| *entry != 0.0) {
+            return Err(Failure::new("the bounds of a new variable exclude zero"));
+        }
+        stabilizer.prepare(oracle.dimension())?;
+        self.fit(oracle)?;
+        self.has_centre = true;
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! Taking new cuts into a bundle of limited size: compression and aggregation (Barbarino 2.2).
+
+use ottimo_core::kernels;
+use ottimo_oracle::{Answer, Cut};
+
+use crate::bundle::Role;
+use crate::model::Model;
+
+/// The policy for the bundle's size, and its buffers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Intake {
+    /// The most cuts held.
+    pub(crate) capacity: usize,
+    /// A cut goes after this many iterations without a weight, even if there is room.
+    pub(crate) patience: u32,
+    pub(crate) primal_dimension: usize,
+    offset: Vec<f64>,
+    /// The cuts to insert: their rank, component, place in the answer and height.
+    arrivals: Vec<(bool, usize, usize, f64)>,
+    order: Vec<usize>,
+}
+
+impl Intake {
+    /// Adds the cuts of `answer`, given at `point`, after making room for them.
+    pub(crate) fn absorb(&mut self, model: &mut Model, answer: &Answer, point: &[f64]) {
+        self.offset.clear();
+        self.offset.extend(point.iter().zip(&model.centre).map(|(point, centre)| point - centre));
+        let distance = kernels::norm(&self.offset);
+        let magnitude = distance + kernels::norm(&model.centre);
+        for element in model.bundle.iter_mut() {
+            element.idle = if element.weight > 0.0 { 0 } else { element.idle.saturating_add(1) };
+        }
+        self.arrivals.clear();
+        for (index, component) in answer.components().iter().enumerate() {
+            let highest = component.highest();
+            for (place, cut) in component.cuts().iter().enumerate() {
+                let height = cut.value() - cut.slope_dot(&self.offset);
+                match model.bundle.find(role(index, cut), cut, height, magnitude) {
+                    Some(slot) => model.bundle[slot].idle = 0,
+                    None => {
+                        let is_extra = !cut.is_feasibility()
+                            && !highest.is_some_and(|highest| std::ptr::eq(highest, cut));
+                        self.arrivals.push((is_extra, index, place, height));
+                    }
+                }
+            }
+        }
+        self.compress(model);
+        let essential = self.arrivals.iter().filter(|arrival| !arrival.0).count();
+        while model.bundle.size() + essential > self.capacity && self.aggregate(model) {}
+        self.arrivals.sort_unstable_by_key(|&(is_extra, index, place, _)| (is_extra, index, place));
+        for &(_, index, place, height) in
+            self.arrivals.iter().take(self.capacity.saturating_sub(model.bundle.size()))
+        {
+            let cut = &answer.components()[index].cuts()[place];
+            let slot = model.bundle.insert(role(index, cut), cut, height);
+            // Lowering the cut by its rounding keeps it valid at a distant centre.
+            model.bundle[slot].height -= f64::EPSILON * distance * model.bundle[slot].norm;
+        }
+    }
+
+    /// Drops cuts without a weight, the longest idle first, as far as room or patience requires.
+    fn compress(&mut self, model: &mut Model) {
+        let bundle = &model.bundle;
+        let excess = (bundle.size() + self.arrivals.len()).saturating_sub(self.capacity);
+        let threshold = if excess > 0 { 0 } else { self.patience };
+        self.order.clear();
+        self.order.extend(
+            bundle
+                .iter()
+                .filter(|(_, cut)| cut.is_cut() && cut.idle > threshold)
+                .map(|(slot, _)| slot),
+        );
+        self.order.sort_unstable_by_key(|&slot| (std::cmp::Reverse(bundle[slot].idle), slot));
+        for (rank, &slot) in self.order.iter().enumerate() {
+            // A hole in the domain, unlike a piece of the function, is worth remembering for good.
+            let has_expired = model.bundle[slot].idle > self.patience
+                && model.bundle[slot].role != Role::Feasibility;
+            if rank < excess || has_expired {
+                model.active_set.release(&model.bundle, slot);
+                model.bundle.remove(slot);
+            }
+        }
+    }
+
+    /// Merges the two lightest weighted cuts of the role that has most. Returns false if no role has two.
+    fn aggregate(&mut self, model: &mut Model) -> bool {
+        let bundle = &model.bundle;
+        let weighted = |group: &'_ Vec<usize>| {
+            group.iter().filter(|&&slot| bundle[slot].is_cut() && bundle[slot].weight > 0.0).count()
+        };
+        let Some(group) = bundle.groups().iter().max_by_key(|group| weighted(group)) else {
+            return false;
+        };
+        self.order.clear();
+        self.order.extend(
+            group.iter().filter(|&&slot| bundle[slot].is_cut() && bundle[slot].weight > 0.0),
+        );
+        self.order.sort_unstable_by(|&a, &b| bundle[a].weight.total_cmp(&bundle[b].weight));
+        let [other, kept, ..] = self.order[..] else { return false };
+        model.active_set.release(&model.bundle, other);
+        model.active_set.release(&model.bundle, kept);
+        model.bundle.merge(kept, other, self.primal_dimension);
+        model.active_set.adopt(&model.bundle, kept);
+        true
+    }
+}
+
+fn role(component: usize, cut: &Cut) -> Role {
+    if cut.is_feasibility() { Role::Feasibility } else { Role::Minorant(component) }
+}

@@ -1,0 +1,423 @@
+//! The quadratic master problem, by a dual active-set method.
+//!
+//! The primal is `min b.d + sum_k max_i (h_i + g_i.d) + sum_j d_j^2/(2 t m_j)` over a box and linear
+//! constraints. For weights `w` on the cuts, `z = b + sum w_i g_i` and `d = clamp(-t m z)`, and the
+//! dual objective has the derivative `-(h_i + g_i.d)` by `w_i`. The method takes Newton steps on the
+//! weights of a [`Base`], with an exact line search, and lets in cuts that lie above their key at `d`.
+//! Since slopes and step lengths come from the vectors themselves, an inexact factor costs
+//! iterations and not accuracy.
+
+use ottimo_core::kernels;
+
+use super::base::Base;
+use super::factor::RIDGE;
+use super::ray::{Ray, clamp};
+use super::{Outcome, Problem, is_late};
+use crate::bundle::{Bundle, Role};
+
+/// The rounding of a cut's value, relative to the size of its terms.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The violation of a constraint that counts as none, relative to the size of its terms. It is well
+/// above rounding, or redundant equations would contradict each other.
+const FEASIBILITY: f64 = 1e-12;
+/// Rounds that only polish the weights of the base. One usually reaches rounding.
+const MAX_REFINEMENTS: usize = 3;
+/// Steps that only move variables on or off their bounds, before the gradient is computed afresh.
+const MAX_CROSSINGS: usize = 50;
+/// The least number of cuts that one pass over the bundle may let in.
+const ENTRIES_A_ROUND: usize = 8;
+/// A Newton step whose best length is further than this from 1 shows an inexact factor.
+const NEWTON_SLACK: f64 = 1e-4;
+/// The updated aggregate may differ this much from the weights, relative to the size of its terms.
+const DRIFT: f64 = 1e-11;
+/// Pivots allowed for each cut and variable. It only ends cycling caused by rounding.
+const PIVOTS_AN_UNKNOWN: usize = 20;
+const PIVOTS_A_CLOCK_CHECK: usize = 64;
+
+/// The solver, with the base and factor that warm-start the next solve.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ActiveSet {
+    base: Base,
+    /// Whether the base matches the bundle's weights and the metric.
+    is_warm: bool,
+    /// Changes of the factor since it was built.
+    changes: usize,
+    pivots_left: usize,
+    slack: Slack,
+    residual: f64,
+    is_optimal: bool,
+    /// The aggregate, updated along with the weights.
+    z: Vec<f64>,
+    step: Vec<f64>,
+    /// The value of each cut at the step, as of the last pricing.
+    values: Vec<f64>,
+    candidates: Vec<(f64, usize)>,
+    direction: Vec<f64>,
+    key_direction: Vec<f64>,
+    change: Vec<f64>,
+    /// Variables that reached or left a bound, with the part of their move that was not foreseen.
+    switches: Vec<(usize, f64)>,
+}
+
+impl ActiveSet {
+    /// Makes the next solve start from the weights alone.
+    pub(crate) fn invalidate(&mut self) {
+        self.is_warm = false;
+    }
+
+    /// The step of the last solve.
+    pub(crate) fn step(&self) -> &[f64] {
+        &self.step
+    }
+
+    /// How far a cut was from agreeing with the weights at the last pricing. It is large only if
+    /// rounding has defeated the solver, as a huge `t` makes it do.
+    pub(crate) fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// Whether `slot` must be [released](Self::release) before the bundle changes it.
+    pub(crate) fn holds(&self, slot: usize) -> bool {
+        self.is_warm && self.base.contains(slot)
+    }
+
+    /// Takes `slot` out of the base, unless it is the only cut of its component there.
+    pub(crate) fn release(&mut self, bundle: &Bundle, slot: usize) {
+        if self.holds(slot) {
+            self.base.leave(bundle, slot);
+        }
+    }
+
+    /// Takes `slot`, which has a weight, into the base.
+    pub(crate) fn adopt(&mut self, bundle: &Bundle, slot: usize) {
+        if self.is_warm && !self.base.contains(slot) {
+            self.base.enter(bundle, slot, 0.0);
+        }
+    }
+
+    /// Leaves the solution in the bundle's weights and in [`step`](Self::step). Whatever the outcome,
+    /// the weights are feasible, and so give a valid aggregate.
+    pub(crate) fn solve(&mut self, bundle: &mut Bundle, problem: &Problem<'_>) -> Outcome {
+        self.pivots_left = PIVOTS_AN_UNKNOWN * (bundle.slots() + problem.linear.len() + 10);
+        self.key_direction.resize(bundle.components(), 0.0);
+        self.values.resize(bundle.slots(), 0.0);
+        self.synchronize(bundle, problem);
+        let mut outcome = self.optimize(bundle, problem);
+        // A factor that once held a huge cut keeps its rounding, so a second try gets a new one.
+        let is_stuck = !self.is_optimal;
+        if outcome == Outcome::Solved
+            && self.pivots_left > 0
+            && (is_stuck || self.has_drifted(bundle, problem))
+        {
+            self.is_warm &= !is_stuck;
+            self.synchronize(bundle, problem);
+            outcome = self.optimize(bundle, problem);
+        }
+        if !kernels::all_finite(&self.step)
+            || bundle.iter().any(|(_, element)| !element.weight.is_finite())
+        {
+            outcome = Outcome::Failed;
+        }
+        if outcome != Outcome::Solved {
+            bundle.iter_mut().for_each(|element| element.weight = 0.0);
+            self.invalidate();
+        }
+        bundle.normalize();
+        outcome
+    }
+
+    fn optimize(&mut self, bundle: &mut Bundle, problem: &Problem<'_>) -> Outcome {
+        let mut refinements = 0;
+        self.is_optimal = false;
+        while self.pivots_left > 0 && refinements < MAX_REFINEMENTS {
+            if self.base.has_unfit_key(bundle) {
+                self.invalidate();
+                self.synchronize(bundle, problem);
+            }
+            if !self.price(bundle, problem) {
+                return Outcome::Infeasible;
+            }
+            if self.is_stationary(bundle) {
+                if self.candidates.is_empty() {
+                    self.is_optimal = true;
+                    break;
+                }
+                self.base.gradient.fill(0.0);
+            } else if !self.descend(bundle, problem) {
+                return Outcome::Infeasible;
+            }
+            refinements += 1;
+            let mut entries_left = ENTRIES_A_ROUND.max(bundle.components());
+            for candidate in 0..self.candidates.len() {
+                let slot = self.candidates[candidate].1;
+                let key = self.base.key_of(bundle, slot);
+                let value = |slot: usize| bundle[slot].height + bundle[slot].slope.dot(&self.step);
+                let excess = value(slot) - key.map_or(0.0, value);
+                if entries_left == 0
+                    || self.base.contains(slot)
+                    || excess <= self.slack.at(bundle, slot, key)
+                {
+                    continue;
+                }
+                entries_left -= 1;
+                self.base.enter(bundle, slot, -excess);
+                // Nothing limits a constraint's weight, so an error in the gradient could send two
+                // opposite ones to infinity.
+                if key.is_none() {
+                    self.base.refresh_gradient(bundle, &self.step);
+                }
+                if !self.descend(bundle, problem) {
+                    return Outcome::Infeasible;
+                }
+                if self.base.contains(slot) {
+                    refinements = 0;
+                }
+            }
+        }
+        Outcome::Solved
+    }
+
+    /// Computes the aggregate, the step and the variables at a bound from the weights.
+    fn synchronize(&mut self, bundle: &mut Bundle, problem: &Problem<'_>) {
+        let n = problem.linear.len();
+        if !self.is_warm {
+            bundle.normalize();
+            self.base.mask.resize(n, 0.0);
+            self.step.resize(n, 0.0);
+            self.change.resize(n, 0.0);
+        }
+        self.z.clear();
+        self.z.extend_from_slice(problem.linear);
+        bundle.aggregate(&mut self.z);
+        self.change.fill(0.0);
+        self.advance(bundle, problem, 0.0);
+    }
+
+    fn has_drifted(&mut self, bundle: &Bundle, problem: &Problem<'_>) -> bool {
+        self.change.copy_from_slice(problem.linear);
+        bundle.aggregate(&mut self.change);
+        let size = bundle.iter().fold(kernels::norm(problem.linear), |size, (_, element)| {
+            size + element.weight * element.norm
+        });
+        kernels::distance_squared(&self.change, &self.z).sqrt() > DRIFT * size
+    }
+
+    /// Evaluates every cut at the step: sets the gradient, and lists the cuts that should enter, the
+    /// most violated first. Returns false if the constraints prove to be inconsistent.
+    fn price(&mut self, bundle: &Bundle, problem: &Problem<'_>) -> bool {
+        let mut aggregate = kernels::dot(problem.linear, &self.step);
+        for (slot, element) in bundle.iter() {
+            self.values[slot] = element.height + element.slope.dot(&self.step);
+            aggregate += element.weight * self.values[slot];
+        }
+        let length = kernels::norm(&self.step);
+        if aggregate + length * length / (2.0 * problem.t) > problem.ceiling {
+            return false;
+        }
+        let decrease = (problem.reference - aggregate).max(0.0);
+        let slack = Slack {
+            length,
+            magnitude: problem.magnitude,
+            allowed: problem.accuracy * decrease / bundle.components() as f64,
+            ridge: RIDGE * problem.t * self.base.least_weight,
+            negligible: problem.negligible,
+        };
+        let excess = |base: &Base, slot: usize| {
+            self.values[slot] - base.key_of(bundle, slot).map_or(0.0, |key| self.values[key])
+        };
+        for place in 0..self.base.members.len() {
+            self.base.gradient[place] = -excess(&self.base, self.base.members[place].slot);
+        }
+        self.candidates.clear();
+        for (slot, element) in bundle.iter() {
+            let eligible = element.idle <= problem.max_idle || element.component().is_none();
+            let excess = excess(&self.base, slot);
+            if excess > 0.0
+                && eligible
+                && !self.base.contains(slot)
+                && excess > slack.at(bundle, slot, self.base.key_of(bundle, slot))
+            {
+                self.candidates.push((excess, slot));
+            }
+        }
+        self.candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        let worst = self.candidates.first().map_or(0.0, |candidate| candidate.0);
+        (self.slack, self.residual) = (slack, worst.max(kernels::max_norm(&self.base.gradient)));
+        true
+    }
+
+    /// Whether the cuts of the base agree at the step, well within what would let a cut in.
+    fn is_stationary(&self, bundle: &Bundle) -> bool {
+        self.base.members.iter().zip(&self.base.gradient).all(|(member, gradient)| {
+            4.0 * gradient.abs()
+                <= self.slack.at(bundle, member.slot, self.base.key_of(bundle, member.slot))
+        })
+    }
+
+    /// Minimizes over the weights of the base, dropping those that reach zero. Returns false if the
+    /// dual is unbounded.
+    fn descend(&mut self, bundle: &mut Bundle, problem: &Problem<'_>) -> bool {
+        let mut crossings = 0;
+        while self.pivots_left > 0 && crossings < MAX_CROSSINGS && !self.is_stationary(bundle) {
+            self.pivots_left -= 1;
+            if self.pivots_left.is_multiple_of(PIVOTS_A_CLOCK_CHECK) && is_late(problem.deadline) {
+                self.pivots_left = 0;
+            }
+            self.direction.clear();
+            self.direction.extend(self.base.gradient.iter().map(|gradient| -gradient / problem.t));
+            self.base.factor.solve(&mut self.direction);
+            let slope = kernels::dot(&self.direction, &self.base.gradient);
+            if !(slope < 0.0 && slope.is_finite()) {
+                break;
+            }
+            let (limit, blocker) = self.ratio_test(bundle);
+            let mut length = 0.0;
+            if limit > 0.0 {
+                self.change.fill(0.0);
+                for (member, &amount) in self.base.members.iter().zip(&self.direction) {
+                    member.difference.add_to(amount, &mut self.change);
+                }
+                length = Ray { problem, z: &self.z, change: &self.change, step: &self.step, slope }
+                    .minimize(limit);
+                if length.is_infinite() {
+                    // Where the constraints are known to be consistent, only rounding gave a slope.
+                    return problem.ceiling.is_infinite();
+                }
+                self.move_weights(bundle, length);
+            }
+            let is_blocked = length == limit;
+            if is_blocked {
+                bundle[blocker].weight = 0.0;
+            }
+            let is_smooth = limit == 0.0 || self.advance(bundle, problem, length);
+            if is_blocked {
+                self.base.leave(bundle, blocker);
+                self.changes += 1;
+            } else if is_smooth {
+                if (length - 1.0).abs() > NEWTON_SLACK && self.changes > self.base.members.len() {
+                    self.rebuild(bundle, problem);
+                }
+                self.base.gradient.fill(0.0);
+                break;
+            } else {
+                crossings += 1;
+            }
+        }
+        true
+    }
+
+    /// The longest step along the direction that keeps all weights from going negative, and the cut
+    /// that limits it.
+    fn ratio_test(&mut self, bundle: &Bundle) -> (f64, usize) {
+        let components = || self.base.members.iter().map(|member| bundle[member.slot].component());
+        components().flatten().for_each(|component| self.key_direction[component] = 0.0);
+        for (component, amount) in components().zip(&self.direction) {
+            component.into_iter().for_each(|component| self.key_direction[component] -= amount);
+        }
+        let members =
+            self.base.members.iter().map(|member| member.slot).zip(self.direction.iter().copied());
+        let keys = components()
+            .flatten()
+            .map(|component| (self.base.keys[component], self.key_direction[component]));
+        members.chain(keys).fold((f64::INFINITY, 0), |least, (slot, amount)| {
+            let weight = bundle[slot].weight;
+            if amount < 0.0 && weight < -amount * least.0 {
+                (weight / -amount, slot)
+            } else {
+                least
+            }
+        })
+    }
+
+    fn move_weights(&mut self, bundle: &mut Bundle, length: f64) {
+        for (member, amount) in self.base.members.iter().zip(&self.direction) {
+            bundle[member.slot].weight = (bundle[member.slot].weight + length * amount).max(0.0);
+            if let Role::Minorant(component) = bundle[member.slot].role {
+                let key = &mut bundle[self.base.keys[component]];
+                key.weight = (key.weight
+                    + length * std::mem::take(&mut self.key_direction[component]))
+                .max(0.0);
+            }
+        }
+    }
+
+    /// Moves the aggregate by `length` times the change, and brings the step, the gradient and the
+    /// factor along. Returns whether the same variables are at a bound as before.
+    fn advance(&mut self, bundle: &Bundle, problem: &Problem<'_>, length: f64) -> bool {
+        kernels::axpy(length, &self.change, &mut self.z);
+        kernels::scale(1.0 - length, &mut self.base.gradient);
+        self.switches.clear();
+        let n = self.z.len();
+        let (z, change, step, mask) =
+            (&self.z[..n], &self.change[..n], &mut self.step[..n], &self.base.mask[..n]);
+        let (metric, lower, upper) =
+            (&problem.metric[..n], &problem.lower[..n], &problem.upper[..n]);
+        for j in 0..n {
+            let wish = -problem.t * metric[j] * z[j];
+            let (new, is_free) =
+                (clamp(wish, lower[j], upper[j]), (wish > lower[j]) & (wish < upper[j]));
+            if (is_free != (mask[j] > 0.0)) | (!is_free & (new != step[j])) {
+                self.switches.push((j, new - step[j] + length * problem.t * mask[j] * change[j]));
+            }
+            step[j] = new;
+        }
+        // Beyond this many rank-one changes a new factor is cheaper.
+        let mut is_sound = self.is_warm && self.switches.len() <= 4 + self.base.members.len() / 2;
+        // Freeing variables first keeps the matrix as far from singular as it can be.
+        for freeing in [true, false] {
+            for &(j, jump) in &self.switches {
+                let is_free = self.step[j] > lower[j] && self.step[j] < upper[j];
+                if is_sound && is_free == freeing {
+                    is_sound = self.base.switch(j, if is_free { metric[j] } else { 0.0 }, jump);
+                }
+            }
+        }
+        self.changes += self.switches.len();
+        if !is_sound {
+            self.rebuild(bundle, problem);
+        }
+        self.switches.is_empty()
+    }
+
+    fn rebuild(&mut self, bundle: &Bundle, problem: &Problem<'_>) {
+        for (j, &step) in self.step.iter().enumerate() {
+            self.base.mask[j] = if step > problem.lower[j] && step < problem.upper[j] {
+                problem.metric[j]
+            } else {
+                0.0
+            };
+        }
+        self.base.least_weight = problem.metric.iter().copied().fold(f64::MAX, f64::min);
+        self.base.rebuild(bundle);
+        self.base.refresh_gradient(bundle, &self.step);
+        (self.is_warm, self.changes) = (true, 0);
+    }
+}
+
+/// How far a cut may lie above its key at the step without mattering.
+#[derive(Clone, Copy, Debug, Default)]
+struct Slack {
+    /// The length of the step.
+    length: f64,
+    magnitude: f64,
+    /// Each component's share of the inaccuracy that the caller accepts. Constraints get none.
+    allowed: f64,
+    /// Times a squared slope, the least excess that outweighs the factor's ridge. A cut with less would
+    /// enter without driving another out.
+    ridge: f64,
+    negligible: f64,
+}
+
+impl Slack {
+    #[inline]
+    fn at(&self, bundle: &Bundle, slot: usize, key: Option<usize>) -> f64 {
+        let size = |slot: usize| bundle[slot].height.abs() + bundle[slot].norm * self.length;
+        match key {
+            Some(key) => {
+                let unresolved = self.ridge * (bundle[slot].norm + bundle[key].norm).powi(2);
+                ROUNDING * (size(slot) + size(key)) + self.allowed + unresolved.min(self.negligible)
+            }
+            None => FEASIBILITY * (size(slot) + bundle[slot].norm * self.magnitude),
+        }
+    }
+}

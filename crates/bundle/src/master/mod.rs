@@ -1,0 +1,56 @@
+//! The master problems: minimize the model of the function plus a stabilizer.
+
+mod active_set;
+mod base;
+mod factor;
+#[cfg(feature = "lp")]
+pub(crate) mod linear;
+mod ray;
+mod smooth;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+pub(crate) use active_set::ActiveSet;
+pub(crate) use ray::clamp;
+pub(crate) use smooth::Smooth;
+
+/// The data of a master problem other than the cuts, in terms of the step `d` from the centre.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    /// The exact linear term.
+    pub(crate) linear: &'a [f64],
+    pub(crate) lower: &'a [f64],
+    pub(crate) upper: &'a [f64],
+    /// The quadratic stabilizer is `sum d_j^2/(2 t metric_j)`.
+    pub(crate) t: f64,
+    pub(crate) metric: &'a [f64],
+    /// The sum of the components at the centre, from which the predicted decrease is measured.
+    pub(crate) reference: f64,
+    /// The duality gap accepted, as a fraction of the predicted decrease.
+    pub(crate) accuracy: f64,
+    /// A value too small to matter to the stopping test.
+    pub(crate) negligible: f64,
+    /// The size of the centre, to which the rounding of constraints is proportional.
+    pub(crate) magnitude: f64,
+    /// Cuts that have been idle for longer take no part.
+    pub(crate) max_idle: u32,
+    /// A dual value above this proves the constraints inconsistent.
+    pub(crate) ceiling: f64,
+    /// When to give up.
+    pub(crate) deadline: Option<Instant>,
+}
+
+/// Whether there is a `deadline` and it has passed.
+pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
+
+/// How a master problem ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Solved,
+    Infeasible,
+    Failed,
+}

@@ -1,0 +1,158 @@
+//! The level method and its doubly stabilized form.
+
+use ottimo_core::{Error, Status, kernels};
+use ottimo_oracle::Oracle;
+
+use super::options::shared_setters;
+use super::step_control::{Controller, first_t};
+use super::{Context, Options, StepControl, Strategy, Trial, WORTHWHILE};
+use crate::{Quadratic, Run};
+
+/// The level method (Lemaréchal, Nemirovskii and Nesterov 1995), in the descent form of Brännlund,
+/// Kiwiel and Lindberg (1995), which needs no bounded domain.
+///
+/// Each iteration projects the centre on the set where the model is below a target level. If the
+/// domain is bounded or the oracle has an enclosure, convergence is proved by a lower bound.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Level {
+    options: Options,
+    doubly_stabilized: bool,
+}
+
+impl Level {
+    /// The method with its defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a proximal term, so that each step is the longer of the proximal step and the projection
+    /// (de Oliveira and Solodov 2016). Default: off.
+    pub fn doubly_stabilized(mut self, doubly_stabilized: bool) -> Self {
+        self.doubly_stabilized = doubly_stabilized;
+        self
+    }
+
+    shared_setters!();
+
+    /// Checks the input and returns a run that has not evaluated anything yet.
+    pub fn start(&self, oracle: &dyn Oracle, start: &[f64]) -> Result<Run, Error> {
+        let proximal = self.doubly_stabilized.then(|| Controller::new(StepControl::Adaptive));
+        let state = State { proximal, depth: f64::NAN, t: f64::NAN, centre_t: f64::NAN };
+        Run::new(&self.options, Strategy::Level(state), Quadratic::new(), oracle, start)
+    }
+}
+
+/// A step whose predicted decrease is within this factor of the depth is the projection on a level
+/// that serves as well.
+const LEVEL_SLACK: f64 = 1.2;
+/// Masters in the search for one projection.
+const MAX_SOLVES: usize = 40;
+/// The least and the greatest factor on `t` between two of them.
+const SEARCH_FACTORS: (f64, f64) = (1.5, 10.0);
+/// A level that needs this many times the centre's multiplier is taken to be below the minimum.
+const TOO_DEEP: f64 = 5.0;
+/// The most that a good serious step deepens the level.
+const MAX_DEEPENING: f64 = 4.0;
+/// A new cut whose error at the centre is this many depths was taken too far out.
+const FAR: f64 = 10.0;
+
+/// The projection on a level set is the proximal step for the `t` at which the model reaches that
+/// level, so the search is over `t`, with warm starts.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    /// The rule for the proximal term, if there is one.
+    proximal: Option<Controller>,
+    /// How far the level is below the centre's value.
+    depth: f64,
+    /// The multiplier of the level in the last projection.
+    t: f64,
+    /// The multiplier that led to this centre: the proximal parameter, if doubly stabilized.
+    centre_t: f64,
+}
+
+impl State {
+    pub(super) fn begin(&mut self, mut context: Context<'_>, subgradient: &[f64]) {
+        let t = first_t(&mut context, subgradient);
+        if self.t.is_nan() {
+            self.centre_t = t;
+        }
+        self.t = self.centre_t;
+        self.depth = self.t * kernels::dot(subgradient, subgradient);
+    }
+
+    pub(super) fn propose(&mut self, mut context: Context<'_>) -> Result<(), Status> {
+        let least_t = if self.proximal.is_some() { self.centre_t } else { 0.0 };
+        let mut bracket = (0.0, f64::INFINITY);
+        self.t = self.t.max(least_t);
+        for _ in 0..MAX_SOLVES {
+            context.solve(self.t)?;
+            if context.is_blurred() {
+                self.t = context.sharpen(self.t)?;
+                self.centre_t = self.centre_t.min(self.t);
+                self.depth = self.depth.min(context.model.decrease);
+                break;
+            }
+            let (decrease, error) = (context.model.decrease, context.model.error);
+            let old_depth = self.depth;
+            self.depth = self.depth.min((context.model.value() - context.gauge.lower_bound) / 2.0);
+            let is_short = LEVEL_SLACK * decrease < self.depth;
+            if is_short && self.t >= TOO_DEEP * self.centre_t {
+                self.depth = (self.depth / 2.0).min(decrease);
+            }
+            // Noise sets a least depth, as the tolerance does.
+            self.depth = self.depth.max(WORTHWHILE * context.gauge.tolerance()).max(-error);
+            if self.depth != old_depth {
+                bracket = (0.0, f64::INFINITY);
+            }
+            if LEVEL_SLACK * decrease < self.depth {
+                bracket.0 = self.t;
+            } else if decrease > LEVEL_SLACK * self.depth && self.t > least_t {
+                bracket.1 = self.t;
+            } else {
+                break;
+            }
+            // On the present piece of the model the decrease is `error + t |z|^2`.
+            let factor = (self.depth - error) / (decrease - error);
+            let limited = |factor: f64| {
+                if factor >= SEARCH_FACTORS.0 {
+                    factor.min(SEARCH_FACTORS.1)
+                } else {
+                    SEARCH_FACTORS.0
+                }
+            };
+            let factor =
+                if decrease < self.depth { limited(factor) } else { 1.0 / limited(1.0 / factor) };
+            let guess = self.t * factor;
+            self.t = if guess > bracket.0 && guess < bracket.1 {
+                guess
+            } else {
+                (bracket.0 * bracket.1).sqrt()
+            }
+            .max(least_t);
+        }
+        Ok(())
+    }
+
+    pub(super) fn judge(&mut self, context: Context<'_>, trial: &Trial<'_>) {
+        let Context { model, stabilizer, .. } = context;
+        let growth = match trial.is_serious() {
+            true => trial.interpolation().clamp(1.0, MAX_DEEPENING),
+            false if trial.error > FAR * trial.predicted => 0.5,
+            false => 1.0,
+        };
+        if trial.is_serious() {
+            (self.depth, self.centre_t) = (trial.predicted, self.t);
+        }
+        self.depth *= growth;
+        self.centre_t = match &mut self.proximal {
+            Some(controller) => {
+                controller.next_t(self.centre_t, self.centre_t, stabilizer, model, trial, &[])
+            }
+            None => growth * self.centre_t,
+        };
+        if trial.is_serious() {
+            model.move_centre(trial.point, trial.level);
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! The methods: their options, and how each proposes a point and moves the centre.
+
+#[cfg(feature = "lp")]
+mod cutting_plane;
+mod level;
+mod nonmonotone;
+mod options;
+mod proximal;
+mod step_control;
+
+#[cfg(feature = "lp")]
+pub use cutting_plane::CuttingPlane;
+pub use level::Level;
+pub use nonmonotone::Nonmonotone;
+pub(crate) use options::Options;
+use ottimo_core::{Error, Status, kernels};
+use ottimo_oracle::{Answer, Change, Cut, Domain};
+pub use proximal::Proximal;
+pub use step_control::StepControl;
+
+use crate::gauge::Gauge;
+use crate::intake::Intake;
+use crate::model::Model;
+use crate::{Stabilizer, enclosure};
+
+/// A step is serious if it gains this fraction of the predicted decrease.
+const SERIOUS: f64 = 0.05;
+/// The fraction of the tolerance that a master problem need not resolve.
+const NEGLIGIBLE: f64 = 0.01;
+/// A step is worth an evaluation if it predicts this fraction of the tolerance.
+const WORTHWHILE: f64 = 0.5;
+/// It must also predict this fraction of the gap. Otherwise ever shorter steps could add up to a finite
+/// length, and end short of the minimum.
+const AMBITION: f64 = 1e-3;
+/// The factor by which a step grows while its predicted decrease is too small to matter.
+const LENGTHENING: f64 = 3.0;
+/// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.
+const MAX_LENGTHENINGS: usize = 25;
+
+/// What a strategy works on.
+pub(crate) struct Context<'a> {
+    pub(crate) model: &'a mut Model,
+    pub(crate) gauge: &'a mut Gauge,
+    pub(crate) stabilizer: &'a mut dyn Stabilizer,
+}
+
+impl Context<'_> {
+    /// Solves the master problem, and ends the run if its aggregate closes the gap.
+    fn solve(&mut self, t: f64) -> Result<(), Status> {
+        self.model.negligible = NEGLIGIBLE * self.gauge.tolerance();
+        self.model.solve(self.stabilizer, t)?;
+        self.gauge.measure(self.model);
+        self.gauge.verdict().map_or(Ok(()), Err)
+    }
+
+    /// Whether the step is not worth an evaluation: it predicts too little, or what it predicts is
+    /// swamped by the oracle's noise (Kiwiel 2006).
+    fn is_futile(&self) -> bool {
+        let least = (WORTHWHILE * self.gauge.tolerance()).max(AMBITION * self.gauge.least_gap);
+        self.model.decrease <= least || self.model.decrease < -self.model.error
+    }
+
+    /// Raises `t` from that of the last master until the step is worth an evaluation, or the gap
+    /// closes. This is the test against a long step: a small prediction at a small `t` proves nothing.
+    fn lengthen(&mut self, mut t: f64) -> Result<f64, Status> {
+        for _ in 0..MAX_LENGTHENINGS {
+            if !self.is_futile() || self.is_blurred() {
+                break;
+            }
+            t *= self.stabilizer.stretch(LENGTHENING);
+            if kernels::max_norm(&self.model.step) >= self.model.reach / 2.0 {
+                self.model.reach *= LENGTHENING;
+            }
+            self.solve(t)?;
+        }
+        self.sharpen(t)
+    }
+
+    /// Whether rounding has kept the master from finding a step that its cuts agree with.
+    fn is_blurred(&self) -> bool {
+        self.model.residual > (self.model.decrease / 2.0).max(self.model.negligible)
+    }
+
+    /// Lowers `t` from that of the last master until rounding no longer decides the step.
+    fn sharpen(&mut self, mut t: f64) -> Result<f64, Status> {
+        for _ in 0..MAX_LENGTHENINGS {
+            if !self.is_blurred() {
+                break;
+            }
+            t /= self.stabilizer.stretch(LENGTHENING * LENGTHENING);
+            self.solve(t)?;
+        }
+        Ok(t)
+    }
+}
+
+/// A point that has been evaluated, against the centre and the master problem that proposed it.
+pub(crate) struct Trial<'a> {
+    point: &'a [f64],
+    subgradient: &'a [f64],
+    /// The sum of the components there.
+    level: f64,
+    /// The part of the master's step that was taken.
+    fraction: f64,
+    predicted: f64,
+    /// The actual decrease over the predicted one.
+    ratio: f64,
+    /// The linearization error of the new cut at the centre.
+    error: f64,
+}
+
+impl<'a> Trial<'a> {
+    pub(crate) fn new(
+        model: &Model,
+        point: &'a [f64],
+        answer: &Answer,
+        subgradient: &'a [f64],
+        fraction: f64,
+    ) -> Self {
+        let level = answer.highest_cuts().map(Cut::value).sum();
+        let gain = model.value() - answer.value();
+        let predicted = (fraction * model.decrease).max(f64::MIN_POSITIVE);
+        let error = gain + fraction * kernels::dot(subgradient, &model.step);
+        Self { point, subgradient, level, fraction, predicted, ratio: gain / predicted, error }
+    }
+
+    /// Where along the step the parabola with the predicted slope, through both values, is least.
+    fn interpolation(&self) -> f64 {
+        if self.ratio < 1.0 { 0.5 / (1.0 - self.ratio) } else { f64::INFINITY }
+    }
+
+    fn is_serious(&self) -> bool {
+        self.ratio >= SERIOUS
+    }
+}
+
+/// The state of one of the methods.
+#[derive(Clone, Debug)]
+pub(crate) enum Strategy {
+    Proximal(proximal::State),
+    Level(level::State),
+    Nonmonotone(nonmonotone::State),
+    #[cfg(feature = "lp")]
+    CuttingPlane,
+}
+
+impl Strategy {
+    /// Starts from a new centre, whose cuts are in the bundle.
+    pub(crate) fn begin(&mut self, context: Context<'_>, subgradient: &[f64]) {
+        match self {
+            Self::Proximal(state) => state.begin(context, subgradient),
+            Self::Level(state) => state.begin(context, subgradient),
+            Self::Nonmonotone(state) => state.begin(context, subgradient),
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => {}
+        }
+    }
+
+    /// Leaves the next step in the model, or ends the run.
+    pub(crate) fn propose(&mut self, context: Context<'_>) -> Result<(), Status> {
+        match self {
+            Self::Proximal(state) => state.propose(context),
+            Self::Level(state) => state.propose(context),
+            Self::Nonmonotone(state) => state.propose(context),
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => cutting_plane::propose(context),
+        }
+    }
+
+    /// Learns from the trial, whose cuts are not yet in the bundle, and may move the centre there.
+    pub(crate) fn judge(&mut self, context: Context<'_>, trial: &Trial<'_>) {
+        match self {
+            Self::Proximal(state) => state.judge(context, trial),
+            Self::Level(state) => state.judge(context, trial),
+            Self::Nonmonotone(state) => state.judge(context, trial),
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => cutting_plane::judge(context, trial),
+        }
+    }
+
+    /// A bounded box that holds a minimizer, if there is one; an error if the method needs one.
+    pub(crate) fn enclosure(
+        &self,
+        domain: &Domain,
+        given: Option<&Domain>,
+    ) -> Result<Option<Domain>, Error> {
+        if let Some(given) = given {
+            ottimo_core::validate::length("the enclosure", given.dimension(), domain.dimension())?;
+        }
+        match self {
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => enclosure::require(domain, given).map(Some),
+            _ => Ok(enclosure::find(domain, given)),
+        }
+    }
+
+    /// Adapts the shared parts to the method.
+    pub(crate) fn fit(
+        &self,
+        model: &mut Model,
+        gauge: &mut Gauge,
+        intake: &mut Intake,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Proximal(_) => {}
+            Self::Level(_) => gauge.needs_proof = gauge.enclosure.is_some(),
+            // The merit is the master's value, so its errors would show as rises.
+            Self::Nonmonotone(_) => model.accuracy = nonmonotone::MASTER_ACCURACY,
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => return cutting_plane::fit(model, gauge, intake),
+        }
+        let _ = intake;
+        Ok(())
+    }
+
+    /// The points that the method keeps, besides the centre.
+    pub(crate) fn points(&self) -> impl Iterator<Item = &[f64]> {
+        let state = if let Self::Nonmonotone(state) = self { Some(state) } else { None };
+        state.into_iter().flat_map(nonmonotone::State::points)
+    }
+
+    /// Brings what the method keeps to the new variables.
+    pub(crate) fn follow(&mut self, change: &Change) {
+        match self {
+            Self::Proximal(state) => state.follow(change),
+            Self::Nonmonotone(state) => state.follow(change),
+            _ => {}
+        }
+    }
+
+    pub(crate) fn merit(&self) -> Option<f64> {
+        if let Self::Nonmonotone(state) = self { state.merit() } else { None }
+    }
+}

@@ -1,0 +1,150 @@
+//! Rules for the parameter `t`.
+//!
+//! The constants of the adaptive rule are rounded from a search over perturbed classic problems and
+//! generated covering and learning problems. The optimum is flat: halving or doubling any one of them
+//! changes the mean number of calls by a few percent.
+
+use ottimo_core::kernels;
+
+use super::{Context, Trial};
+use crate::model::Model;
+use crate::{Form, Stabilizer};
+
+/// The most that one step can stretch or shrink the next.
+const MAX_FACTOR: f64 = 10.0;
+/// After this many serious steps in a row, steps double at least.
+const SERIOUS_STREAK: i32 = 4;
+/// Null steps in a row before one that is merely poor shortens the next.
+const NULL_STREAK: i32 = 2;
+/// A new cut whose error at the centre is this many predicted decreases was taken too far out.
+const FAR: f64 = 8.0;
+/// At this many, it is useless near the centre, and the step shrinks at once.
+const VERY_FAR: f64 = 100.0;
+/// A null step shrinks less than interpolation says, since its cut has improved the model too.
+const NULL_ALLOWANCE: f64 = 3.0;
+/// The least share of the predicted decrease that the stabilizer should account for. Below it the
+/// step is decided by the cuts alone, as in Kelley's method, which is slow in high dimension.
+const LEAST_SHARE: f64 = 0.06;
+/// The most that one step shrinks the next for that reason.
+const SHARE_FACTOR: f64 = 0.5;
+/// Null steps in a row after which the reversal form, which only ever raises `t`, halves it.
+const REVERSAL_STREAK: i32 = 10;
+
+/// A rule for `t`, which sets the length of the steps.
+///
+/// Under every rule, a step whose predicted decrease is below the tolerance is lengthened until it is
+/// worth an evaluation or the run has converged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepControl {
+    /// Safeguarded interpolation after Kiwiel (1990), which also lowers `t` when the stabilizer has
+    /// stopped acting.
+    #[default]
+    Adaptive,
+    /// `t` stays as it began.
+    Constant,
+    /// The reversal form of Lemaréchal and Sagastizábal (1997): a serious step `s`, over which the
+    /// subgradient changes by `y`, adds `s.y/|y|^2` to `t`, up to tenfold. Ten null steps halve it.
+    Reversal,
+}
+
+/// The `t` of the first step. It also sets the model's reach.
+///
+/// The start's norm and the distance at which its cut reaches zero are the only lengths known. Both
+/// scale with `x` and neither with `f`, so their geometric mean is the length of the first step.
+pub(super) fn first_t(context: &mut Context<'_>, subgradient: &[f64]) -> f64 {
+    /// A constant in the function can make the second length anything, so the first limits the mean.
+    const RANGE: (f64, f64) = (1e-3, 10.0);
+    let (model, stabilizer) = (&mut *context.model, &*context.stabilizer);
+    let (by_point, by_value) =
+        (kernels::norm(&model.centre), model.value().abs() / kernels::norm(subgradient));
+    let mean = by_point * (by_value / by_point).sqrt().clamp(RANGE.0, RANGE.1);
+    let mean = if by_value > 0.0 { mean } else { by_point };
+    model.reach = [mean, by_value].into_iter().find(|length| length.is_normal()).unwrap_or(1.0);
+    // Scaling the subgradient first keeps a high power from overflowing.
+    let t = 1.0 / kernels::max_norm(subgradient);
+    stabilizer.conjugate_gradient(t, subgradient, &mut model.step);
+    let fitted = t * stabilizer.stretch(model.reach / kernels::norm(&model.step));
+    [fitted, 2.0 * t].into_iter().find(|t| t.is_normal()).unwrap_or(1.0)
+}
+
+/// A [`StepControl`] with its memory.
+#[derive(Clone, Debug)]
+pub(super) struct Controller {
+    control: StepControl,
+    /// Serious steps in a row if positive, null steps if negative.
+    streak: i32,
+    /// Whether a step from this centre has been lengthened. Null steps must not undo that: a shorter
+    /// step would be futile again.
+    is_held: bool,
+}
+
+impl Controller {
+    pub(super) fn new(control: StepControl) -> Self {
+        Self { control, streak: 0, is_held: false }
+    }
+
+    /// The `t` after a `trial` made with `long_t`, which is `t` unless the step was lengthened.
+    /// `change` is the change of the subgradient over the step.
+    pub(super) fn next_t(
+        &mut self,
+        t: f64,
+        long_t: f64,
+        stabilizer: &dyn Stabilizer,
+        model: &mut Model,
+        trial: &Trial<'_>,
+        change: &[f64],
+    ) -> f64 {
+        let is_serious = trial.is_serious();
+        self.streak = if is_serious {
+            self.streak.max(0).saturating_add(1)
+        } else {
+            self.streak.min(0).saturating_sub(1)
+        };
+        self.is_held = !is_serious && (self.is_held || long_t > t);
+        let factor = match self.control {
+            StepControl::Constant => return t,
+            _ if self.is_held => 1.0,
+            StepControl::Adaptive => self.adapt(model, trial),
+            StepControl::Reversal if is_serious => {
+                let length_per_slope = match stabilizer.form(long_t) {
+                    Form::Quadratic => long_t,
+                    _ => kernels::norm(&model.step) / kernels::norm(&model.aggregate),
+                };
+                let rise = kernels::dot(&model.step, change)
+                    / kernels::dot(change, change)
+                    / length_per_slope;
+                // An unchanged subgradient gives NaN, and means that nothing holds the step back.
+                if rise.is_nan() { MAX_FACTOR } else { (1.0 + rise).clamp(1.0, MAX_FACTOR) }
+            }
+            StepControl::Reversal if self.streak % REVERSAL_STREAK == 0 => 0.5,
+            StepControl::Reversal => 1.0,
+        };
+        if is_serious || factor < 1.0 {
+            model.reach =
+                factor.max(if is_serious { 2.0 } else { 0.0 }) * kernels::max_norm(&model.step);
+        }
+        // After an overflow only part of the step was taken.
+        long_t
+            * stabilizer.stretch(if trial.fraction < 0.5 {
+                factor * trial.fraction
+            } else {
+                factor
+            })
+    }
+
+    /// The factor on the length of the step.
+    fn adapt(&mut self, model: &Model, trial: &Trial<'_>) -> f64 {
+        let by_share = ((1.0 - model.error / model.decrease) / LEAST_SHARE).max(SHARE_FACTOR);
+        if self.streak > 0 {
+            let least = if self.streak >= SERIOUS_STREAK { 2.0 } else { 1.0 };
+            return trial.interpolation().clamp(least, MAX_FACTOR).min(by_share);
+        }
+        let (distance, is_patient) = (trial.error / trial.predicted, -self.streak < NULL_STREAK);
+        if distance > VERY_FAR || (distance > FAR && !is_patient) {
+            self.streak = -1;
+            return (NULL_ALLOWANCE * trial.interpolation()).clamp(1.0 / MAX_FACTOR, 1.0);
+        }
+        if is_patient { 1.0 } else { by_share.min(1.0) }
+    }
+}
