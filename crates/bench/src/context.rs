@@ -38,6 +38,8 @@ pub struct Settings {
     pub problems: Vec<String>,
     /// The most timed runs of each measurement. With more than one, a warm-up comes first.
     pub repeats: usize,
+    /// The seconds that a run of a convex method may take, if not the suite's own choice.
+    pub time_limit: Option<f64>,
 }
 
 /// A problem, as a record describes it.

@@ -29,6 +29,9 @@ struct Arguments {
     /// The most timed runs of a measurement, after a warm-up; long runs are made once
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
+    /// The seconds that a run of a convex method may take [default: 5, or 60 with --method]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    time_limit: Option<u32>,
     /// The threads that a method may use
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: u16,
@@ -70,9 +73,8 @@ fn select(arguments: &Arguments) -> Result<Vec<Suite>, Error> {
     let mut methods: Vec<String> = suites.iter().flat_map(|suite| (suite.methods)()).collect();
     methods.sort();
     methods.dedup();
-    let is_known = |name: &String| {
-        methods.iter().any(|method| method == name || method.split('/').next() == Some(name))
-    };
+    let family = |name: &str| name.split('/').next().unwrap_or_default().to_owned();
+    let is_known = |name: &String| methods.iter().any(|method| family(method) == family(name));
     if let Some(name) = arguments.method.iter().find(|name| !is_known(name)) {
         return Err(format!(
             "these suites have no method `{name}`; they have {}",
@@ -101,6 +103,7 @@ fn run(arguments: &Arguments, suites: &[Suite]) -> Result<(), Error> {
         methods: arguments.method.clone(),
         problems: arguments.problem.clone(),
         repeats: arguments.repeats.into(),
+        time_limit: arguments.time_limit.map(f64::from),
     };
     let bar = ProgressBar::new(suites.len() as u64);
     bar.set_style(ProgressStyle::with_template(

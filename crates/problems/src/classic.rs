@@ -8,7 +8,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ottimo_core::{Error, Failure, kernels, validate};
-use ottimo_oracle::{Answer, Oracle};
+use ottimo_oracle::{Answer, Domain, Oracle};
 
 type Function = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
 
@@ -18,6 +18,7 @@ pub struct Classic {
     name: &'static str,
     start: Vec<f64>,
     minimum: f64,
+    radius: f64,
     function: Arc<Function>,
 }
 
@@ -37,6 +38,13 @@ impl Classic {
         self.minimum
     }
 
+    /// A box around the start and a minimizer, for methods that need a compact domain.
+    pub fn bounding_box(&self) -> Domain {
+        let (lower, upper) =
+            (vec![-self.radius; self.start.len()], vec![self.radius; self.start.len()]);
+        Domain::boxed(&lower, &upper).expect("the radius is not negative")
+    }
+
     /// Returns the value at `x` and overwrites `subgradient`.
     ///
     /// # Panics
@@ -53,7 +61,9 @@ impl Classic {
         minimum: f64,
         function: impl Fn(&[f64], &mut [f64]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self { name, start: start.to_vec(), minimum, function: Arc::new(function) }
+        // No minimizer of a problem without data has an entry beyond 3.
+        let radius = 2.0 * kernels::max_norm(start).max(2.5);
+        Self { name, start: start.to_vec(), minimum, radius, function: Arc::new(function) }
     }
 }
 
@@ -142,7 +152,11 @@ pub fn tr48(costs: &[f64], supplies: &[f64], demands: &[f64]) -> Result<Classic,
     validate::vector("the vector of supplies", supplies, N)?;
     validate::vector("the vector of demands", demands, N)?;
     let (costs, supplies, demands) = (costs.to_vec(), supplies.to_vec(), demands.to_vec());
-    Ok(Classic::new("TR48", &[0.0; N], -638565.0, move |x, g| {
+    // Prices matter only by their differences, and no source is used at a price beyond the cost of a
+    // route. The diagonal holds no routes.
+    let radius =
+        (0..N * N).filter(|k| k / N != k % N).fold(0.0, |radius, k| costs[k].abs().max(radius));
+    let problem = Classic::new("TR48", &[0.0; N], -638565.0, move |x, g| {
         kernels::axpy(-1.0, &supplies, g);
         let mut value = -kernels::dot(&supplies, x);
         for (j, demand) in demands.iter().enumerate() {
@@ -151,7 +165,8 @@ pub fn tr48(costs: &[f64], supplies: &[f64], demands: &[f64]) -> Result<Classic,
             value += demand * gain;
         }
         value
-    }))
+    });
+    Ok(Classic { radius, ..problem })
 }
 
 /// A smooth function of two variables at a point: its value and its two partial derivatives.

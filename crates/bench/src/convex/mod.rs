@@ -1,5 +1,33 @@
-//! The convex suites.
+//! The suites for convex nonsmooth problems, and the methods that they compare.
+
+mod classic;
+mod learning;
+mod methods;
+mod set_cover;
+mod task;
+
+pub use methods::{Method, Solve, methods};
+pub use task::{Task, tight_minimum};
 
 use crate::Suite;
 
-pub(crate) const SUITES: &[Suite] = &[];
+pub(crate) const SUITES: &[Suite] = &[
+    Suite {
+        name: "classic",
+        about: "the 18 classic nonsmooth problems",
+        methods: methods::names,
+        run: classic::run,
+    },
+    Suite {
+        name: "set-cover",
+        about: "Lagrangian duals of set covering",
+        methods: methods::names,
+        run: set_cover::run,
+    },
+    Suite {
+        name: "learning",
+        about: "support vector machines: the regularized hinge loss",
+        methods: methods::names,
+        run: learning::run,
+    },
+];

@@ -5,6 +5,8 @@ use ottimo_oracle::{Answer, Cut, Domain, Oracle, Relaxation, Sense};
 
 use super::SetCover;
 
+/// About one column a row decides the bound. With a few times more blocks, most have one to themselves.
+const BLOCKS_A_ROW: usize = 3;
 /// The core reaches this many of the latest steps beyond the point, so that it lasts a few calls.
 const CORE_REACH: f64 = 4.0;
 /// A core that reaches this many times further than needed is replaced by a smaller one.
@@ -46,11 +48,11 @@ impl<'a> SetCoverDual<'a> {
             step: 0.0,
             chosen: Vec::new(),
         }
-        .blocks(rows)
+        .blocks(BLOCKS_A_ROW * rows)
     }
 
     /// Sets the number of components, at most one a column. More of them save calls, and make a
-    /// bundle method's master problem larger. Default: one a row.
+    /// bundle method's master problem larger. Default: three a row.
     #[must_use]
     pub fn blocks(mut self, blocks: usize) -> Self {
         self.blocks = blocks.min(self.instance.costs.len()).max(1);

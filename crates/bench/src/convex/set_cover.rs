@@ -1,0 +1,41 @@
+//! The suite `set-cover`.
+
+use ottimo_formats::{Source, set_cover};
+use ottimo_oracle::Relaxation;
+use ottimo_problems::set_cover::SetCover;
+
+use super::{Task, tight_minimum};
+use crate::{Context, Error, Size};
+
+/// The generated and the public instances, each with its name and the minimum of its dual.
+pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, SetCover, f64)>, Error> {
+    let sizes = [
+        (Size::Tour, 200, 2000, 0.02),
+        (Size::Usual, 500, 5000, 0.02),
+        (Size::Full, 5000, 50_000, 0.002),
+    ];
+    let mut instances = Vec::new();
+    for (size, rows, columns, density) in sizes {
+        let name = format!("random {rows}x{columns}");
+        if size <= context.size() && context.wants_problem(&name) {
+            let instance = SetCover::generate(rows, columns, density, 1)?;
+            let minimum = tight_minimum(&mut instance.dual(), &instance.dual().start())?;
+            instances.push((name, instance, minimum));
+        }
+    }
+    for (name, path, bound) in context.references("set-cover", "lp_bound")? {
+        instances.push((name, set_cover::read(&Source::open(path)?)?, -bound));
+    }
+    Ok(instances)
+}
+
+pub(super) fn run(context: &mut Context) -> Result<(), Error> {
+    for (name, instance, minimum) in instances(context)? {
+        let task = Task::new(context, &name, instance.dual().start(), minimum);
+        task.run_all(context, || instance.dual())?;
+        // One cut a call from zero is how the counts of other bundle codes were taken.
+        Task { start: vec![0.0; instance.rows()], ..task }
+            .run_aggregated(context, || instance.dual())?;
+    }
+    Ok(())
+}

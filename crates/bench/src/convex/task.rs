@@ -1,0 +1,174 @@
+//! Running the convex methods on a problem.
+
+use std::time::{Duration, Instant};
+
+use ottimo_bundle::Proximal;
+use ottimo_core::{Failure, Limits, Status};
+use ottimo_oracle::{Answer, Domain, Oracle, Revision, Sparse};
+
+use super::{Method, methods};
+use crate::{Case, Context, Error, Record, Size, Trace};
+
+/// The limit of the published comparisons.
+const MAX_CALLS: u64 = 10_000;
+
+/// A problem for the convex methods.
+#[derive(Clone, Debug)]
+pub struct Task {
+    /// Its description.
+    pub case: Case,
+    /// The start of every method.
+    pub start: Vec<f64>,
+    /// The tolerance of every method.
+    pub tolerance: f64,
+    /// The limits of every method.
+    pub limits: Limits,
+}
+
+impl Task {
+    /// A task with the default tolerance, 10,000 calls, and the time that the context allows.
+    pub fn new(context: &Context, name: &str, start: Vec<f64>, minimum: f64) -> Self {
+        let usual = match (context.size(), context.settings.methods.is_empty()) {
+            (Size::Tour, _) => 0.25,
+            // When all methods run, the slow ones must not take hours.
+            (Size::Usual, true) => 5.0,
+            _ => 60.0,
+        };
+        let time = Duration::from_secs_f64(context.settings.time_limit.unwrap_or(usual));
+        let limits = Limits::new().max_evaluations(MAX_CALLS).time_limit(time);
+        Self {
+            case: Case { name: name.to_owned(), size: start.len(), minimum },
+            start,
+            tolerance: 1e-6,
+            limits,
+        }
+    }
+
+    /// Measures every method, each time on a new oracle from `make`.
+    pub fn run_all<O: Oracle>(
+        &self,
+        context: &mut Context,
+        make: impl Fn() -> O,
+    ) -> Result<(), Error> {
+        for method in methods() {
+            self.run(context, &method, method.name, &make, |_, _, _| {})?;
+        }
+        Ok(())
+    }
+
+    /// Measures the default method with one cut a call, as `proximal/aggregated`.
+    pub fn run_aggregated<O: Oracle>(
+        &self,
+        context: &mut Context,
+        make: impl Fn() -> O,
+    ) -> Result<(), Error> {
+        self.run(
+            context,
+            &methods()[0],
+            "proximal/aggregated",
+            || make().aggregated(),
+            |_, _, _| {},
+        )
+    }
+
+    /// Measures one method under a `label`. `inspect` gets the oracle as the run left it and the
+    /// recovered primal, to add figures to the record.
+    pub fn run<O: Oracle>(
+        &self,
+        context: &mut Context,
+        method: &Method,
+        label: &str,
+        make: impl Fn() -> O,
+        inspect: impl FnOnce(&O, &mut [f64], &mut Record),
+    ) -> Result<(), Error> {
+        let mut last = None;
+        let record = context.measure(&self.case, label, |trace| {
+            let mut counted = Counted { oracle: make(), trace };
+            let (status, primal) =
+                (method.solve)(&mut counted, &self.start, self.tolerance, self.limits)?;
+            last = Some((counted.oracle, primal));
+            Ok(status)
+        })?;
+        if let (Some(record), Some((oracle, mut primal))) = (record, last) {
+            inspect(&oracle, &mut primal, record);
+        }
+        Ok(())
+    }
+}
+
+/// The minimum of a generated problem, from a run a thousand times tighter than the measured ones.
+pub fn tight_minimum(oracle: &mut dyn Oracle, start: &[f64]) -> Result<f64, Error> {
+    let report = Proximal::new().tolerance(1e-9).minimize(oracle, start)?;
+    let is_tight = report.status() == Status::Converged
+        || report.certificate().gap() <= 1e-8 * report.value().abs();
+    if is_tight {
+        Ok(report.value())
+    } else {
+        Err(format!("no reference value: the run ended as {}", report.status()).into())
+    }
+}
+
+/// An oracle that notes its values in a trace.
+struct Counted<'a, O> {
+    oracle: O,
+    trace: &'a mut Trace,
+}
+
+impl<O: Oracle> Oracle for Counted<'_, O> {
+    fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+        let began = Instant::now();
+        self.oracle.evaluate(x, answer)?;
+        let linear =
+            self.oracle.linear_term().map_or(0.0, |linear| ottimo_core::kernels::dot(linear, x));
+        // The answer learns the linear term's value only after this call.
+        let value =
+            answer.highest_cuts().fold(linear + answer.error(), |sum, cut| sum + cut.value());
+        self.trace.note(began, if answer.is_feasible() { value } else { f64::INFINITY });
+        Ok(())
+    }
+
+    fn evaluate_component(
+        &mut self,
+        component: usize,
+        x: &[f64],
+        answer: &mut Answer,
+    ) -> Result<(), Failure> {
+        self.oracle.evaluate_component(component, x, answer)
+    }
+
+    fn dimension(&self) -> usize {
+        self.oracle.dimension()
+    }
+
+    fn components(&self) -> usize {
+        self.oracle.components()
+    }
+
+    fn linear_term(&self) -> Option<&[f64]> {
+        self.oracle.linear_term()
+    }
+
+    fn domain(&self) -> Domain {
+        self.oracle.domain()
+    }
+
+    fn enclosure(&self) -> Option<Domain> {
+        self.oracle.enclosure()
+    }
+
+    fn primal_dimension(&self) -> usize {
+        self.oracle.primal_dimension()
+    }
+
+    fn is_dynamic(&self) -> bool {
+        self.oracle.is_dynamic()
+    }
+
+    fn revise(&mut self, revision: &mut Revision<'_>) -> Result<(), Failure> {
+        self.oracle.revise(revision)
+    }
+
+    fn extend(&mut self, primal: Sparse<'_>, slope: &mut [f64]) -> Result<(), Failure> {
+        self.oracle.extend(primal, slope)
+    }
+}

@@ -1,0 +1,75 @@
+//! The methods that the command offers.
+
+use std::time::Duration;
+
+use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
+use ottimo_core::{Control, Error, Limits, Progress, Report, Status};
+use ottimo_oracle::Oracle;
+
+#[derive(Clone, Copy, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Method {
+    /// The proximal bundle method: the fastest to high accuracy
+    Proximal,
+    /// The level method, which proves its gap
+    Level,
+    /// The bundle method with a box in place of the proximal term
+    TrustRegion,
+    /// Zeffiro's nonmonotone bundle method
+    Nonmonotone,
+    /// Kelley's method, without a stabilizer: a baseline
+    CuttingPlane,
+}
+
+/// What every method is told.
+pub(super) struct Job<'a> {
+    pub(super) start: &'a [f64],
+    pub(super) tolerance: f64,
+    pub(super) limits: Limits,
+    pub(super) observer: &'a mut dyn FnMut(&Progress<'_>) -> Control,
+}
+
+/// What every method answers.
+pub(super) struct Outcome {
+    pub(super) status: Status,
+    pub(super) value: f64,
+    pub(super) evaluations: u64,
+    pub(super) elapsed: Duration,
+    pub(super) failure: Option<String>,
+    pub(super) gap: f64,
+    pub(super) primal: Vec<f64>,
+}
+
+impl Outcome {
+    fn new<C>(report: &Report<C>, gap: f64, primal: &[f64]) -> Self {
+        Self {
+            status: report.status(),
+            value: report.value(),
+            evaluations: report.evaluations(),
+            elapsed: report.elapsed(),
+            failure: report.failure().map(ToString::to_string),
+            gap,
+            primal: primal.to_vec(),
+        }
+    }
+}
+
+impl Method {
+    pub(super) fn solve(self, dual: &mut dyn Oracle, job: Job<'_>) -> Result<Outcome, Error> {
+        // The solvers have the same shape, but no trait says so.
+        macro_rules! solve {
+            ($solver:expr) => {{
+                let solver = $solver.tolerance(job.tolerance).limits(job.limits);
+                let report = solver.start(dual, job.start)?.finish_observed(dual, job.observer);
+                Outcome::new(&report, report.certificate().gap(), report.certificate().primal())
+            }};
+        }
+        Ok(match self {
+            Self::Proximal => solve!(Proximal::new()),
+            Self::Level => solve!(Level::new()),
+            Self::TrustRegion => solve!(Proximal::new().stabilizer(TrustRegion::new())),
+            Self::Nonmonotone => solve!(Nonmonotone::new()),
+            Self::CuttingPlane => solve!(CuttingPlane::new()),
+        })
+    }
+}

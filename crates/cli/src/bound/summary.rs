@@ -1,0 +1,79 @@
+//! The result of `ottimo bound`, as text and as JSON.
+
+use std::fmt;
+
+use ottimo_core::Status;
+use ottimo_oracle::{Relaxation, Sense};
+
+use super::method::{Method, Outcome};
+use crate::error::Error;
+use crate::output::JSON_FORMAT;
+
+#[derive(serde::Serialize)]
+pub(super) struct Summary {
+    format: u32,
+    status: &'static str,
+    /// Valid whatever the status.
+    bound: f64,
+    /// `lower` for a minimization, `upper` for a maximization.
+    side: &'static str,
+    /// How much better the method thinks that the bound can get.
+    gap: Option<f64>,
+    /// The value of a feasible point of the relaxation: no bound can pass it.
+    primal_value: Option<f64>,
+    method: Method,
+    evaluations: u64,
+    seconds: f64,
+}
+
+impl Summary {
+    /// Repairs the outcome's primal solution on the way, if the relaxation can.
+    pub(super) fn new(
+        method: Method,
+        dual: &dyn Relaxation,
+        outcome: &mut Outcome,
+    ) -> Result<Self, Error> {
+        if outcome.status == Status::Unbounded {
+            return Err(Error::Input(
+                "the instance has no solution: its bound grows without end".into(),
+            ));
+        }
+        if !outcome.value.is_finite() {
+            let cause = outcome.failure.as_deref().unwrap_or(outcome.status.name());
+            return Err(Error::Run(format!("the run ended without a bound: {cause}")));
+        }
+        if let Some(failure) = &outcome.failure {
+            eprintln!("warning: an evaluation failed: {failure}");
+        }
+        Ok(Self {
+            format: JSON_FORMAT,
+            status: outcome.status.name(),
+            bound: dual.sense().bound(outcome.value),
+            side: if dual.sense() == Sense::Minimize { "lower" } else { "upper" },
+            gap: Some(outcome.gap).filter(|gap| gap.is_finite()),
+            primal_value: dual.repair(&mut outcome.primal),
+            method,
+            evaluations: outcome.evaluations,
+            seconds: outcome.elapsed.as_secs_f64(),
+        })
+    }
+
+    pub(super) fn json(&self) -> serde_json::Value {
+        serde_json::json!(self)
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // All digits are printed: rounding could carry the bound to the wrong side.
+        writeln!(f, "{} bound   {}", self.side, self.bound)?;
+        writeln!(f, "status        {}", self.status)?;
+        if let Some(gap) = self.gap {
+            writeln!(f, "gap           {gap:.1e} (estimated)")?;
+        }
+        if let Some(value) = self.primal_value {
+            writeln!(f, "primal value  {value} (no bound of this relaxation can pass it)")?;
+        }
+        write!(f, "work          {} evaluations in {:.3} s", self.evaluations, self.seconds)
+    }
+}
