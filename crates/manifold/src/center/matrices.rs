@@ -3,10 +3,12 @@
 //! A pass costs one eigendecomposition a matrix. It keeps them, because the exact Hessian is then
 //! diagonal in each eigenbasis, and a product with it costs a small fraction of a pass.
 
+use std::ops::Range;
+
 use ottimo_core::{Error, kernels};
 
 use super::blocks::{Blocks, Sums, Totals};
-use super::{Loss, Rows, Sites, View, Workspace, in_row};
+use super::{Loss, Rows, Sites, View, Workspace, eigen, in_row};
 use crate::spaces::ROUNDING;
 use crate::spaces::dense::{Frame, Spectral, multiply, symmetrize, view as matrix, view_mut};
 use crate::{Geodesic, Manifold, Spd};
@@ -58,6 +60,24 @@ impl<'a> Matrices<'a> {
     fn kept(&self) -> usize {
         self.spd.size * (self.spd.size + 1)
     }
+
+    /// Fills the `slots` with the eigenvectors and eigenvalues of the `rows`, seen in the `frame`.
+    fn decompose(&self, frame: &Frame, rows: Range<usize>, work: &mut Spectral, slots: &mut [f64]) {
+        let n = self.spd.size;
+        for (i, slot) in rows.zip(slots.chunks_exact_mut(self.kept())) {
+            let (whitened, values) = slot.split_at_mut(n * n);
+            work.congruence(frame.inverse.as_ref(), self.rows.point(i), whitened);
+            symmetrize(whitened, n);
+            if n > eigen::MAX_SIZE {
+                work.eigen(whitened);
+                whitened.copy_from_slice(&work.vectors);
+                values.copy_from_slice(&work.values);
+            }
+        }
+        if n <= eigen::MAX_SIZE {
+            eigen::decompose(slots, n);
+        }
+    }
 }
 
 fn blocks(rows: &Rows<'_>, width: usize) -> Blocks {
@@ -89,47 +109,36 @@ impl Sites for Matrices<'_> {
     fn survey<'w>(&self, view: View<'_>, workspace: &'w mut Workspace) -> Sums<'w> {
         let (n, frame) = (self.spd.size, Frame::or_nan(view.x, self.spd.size));
         let sensitivity = frame.sensitivity(view.x) / n as f64;
-        let kept = if view.with_hessian {
-            workspace.hessian.resize(self.rows.count * self.kept(), 0.0);
-            &mut workspace.hessian[..]
-        } else {
-            &mut []
-        };
-        let sums =
-            blocks(&self.rows, n * n).sum(&mut workspace.sums, kept, &|range, pull, kept| {
-                let (mut work, mut scratch, mut totals) =
-                    (Spectral::new(n), vec![0.0; n * n], Totals::ZERO);
-                let mut kept = kept.chunks_exact_mut(self.kept());
-                for i in range {
-                    let (w, slot) = (self.rows.weight(i), kept.next());
-                    if w == 0.0 {
-                        continue;
-                    }
-                    let site = self.rows.point(i);
-                    let magnification =
-                        decompose(&frame, sensitivity, site, &mut work, &mut scratch);
-                    if let Some((vectors, logs)) = slot.map(|slot| slot.split_at_mut(n * n)) {
-                        vectors.copy_from_slice(&work.vectors);
-                        logs.copy_from_slice(&work.values);
-                    }
-                    let d = if site == view.x { 0.0 } else { kernels::norm(&work.values) };
-                    totals.note_distance(d, i);
-                    totals.noise += w * ROUNDING * magnification;
-                    totals.value += if view.loss == Loss::Square { w * d * d } else { w * d };
-                    let Some(share) = share(view, w, d) else {
-                        totals.coincident += w;
-                        continue;
-                    };
-                    let half_range =
-                        0.5 * (work.values[n - 1] - work.values[0]).abs().max(NEARLY_EQUAL);
-                    totals.stiffness += share * half_range / half_range.tanh();
-                    if d > 0.0 {
-                        work.compose(&mut scratch);
-                        kernels::axpy(share, &scratch, pull);
-                    }
+        let Workspace { sums, hessian } = workspace;
+        hessian.resize(self.rows.count * self.kept(), 0.0);
+        let sums = blocks(&self.rows, n * n).sum(sums, hessian, &|range, pull, slots| {
+            let (mut work, mut log, mut totals) =
+                (Spectral::new(n), vec![0.0; n * n], Totals::ZERO);
+            self.decompose(&frame, range.clone(), &mut work, slots);
+            for (i, slot) in range.zip(slots.chunks_exact_mut(self.kept())) {
+                let (w, site) = (self.rows.weight(i), self.rows.point(i));
+                let magnification = take_logarithm(&frame, sensitivity, site, slot, &mut work);
+                if w == 0.0 {
+                    continue;
                 }
-                totals
-            });
+                let d = if site == view.x { 0.0 } else { kernels::norm(&work.values) };
+                totals.note_distance(d, i);
+                totals.noise += w * ROUNDING * magnification;
+                totals.value += if view.loss == Loss::Square { w * d * d } else { w * d };
+                let Some(share) = share(view, w, d) else {
+                    totals.coincident += w;
+                    continue;
+                };
+                let (least, most) = extremes(&work.values);
+                let half_range = 0.5 * (most - least).max(NEARLY_EQUAL);
+                totals.stiffness += share * half_range / half_range.tanh();
+                if d > 0.0 {
+                    work.compose(&mut log);
+                    kernels::axpy(share, &log, pull);
+                }
+            }
+            totals
+        });
         symmetrize(sums.vector, n);
         sums
     }
@@ -175,28 +184,37 @@ fn share(view: View<'_>, weight: f64, distance: f64) -> Option<f64> {
     }
 }
 
-/// Leaves in `work` the spectrum of the logarithm of `site` in the `frame`, and returns by how much
-/// it magnifies rounding errors.
-fn decompose(
+/// Replaces the eigenvalues in the `slot` of `site` by their logarithms, and leaves a copy of the
+/// slot in `work`. Returns by how much they magnify rounding errors.
+fn take_logarithm(
     frame: &Frame,
     sensitivity: f64,
     site: &[f64],
+    slot: &mut [f64],
     work: &mut Spectral,
-    scratch: &mut [f64],
 ) -> f64 {
-    let n = work.size;
-    work.congruence(frame.inverse.as_ref(), site, scratch);
-    symmetrize(scratch, n);
-    work.eigen(scratch);
-    let magnification = sensitivity * work.values[n - 1] / work.values[0];
-    if work.values[0] > 0.0 && magnification < MAX_MAGNIFICATION {
+    let (vectors, values) = slot.split_at_mut(site.len());
+    let (least, most) = extremes(values);
+    let mut magnification = sensitivity * most / least;
+    if least > 0.0 && magnification < MAX_MAGNIFICATION && kernels::all_finite(values) {
+        work.vectors.copy_from_slice(vectors);
+        work.values.copy_from_slice(values);
         work.map(f64::ln);
-        return magnification;
+    } else {
+        work.singular(frame, &Frame::or_nan(site, work.size), None);
+        vectors.copy_from_slice(&work.vectors);
+        let (least, most) = extremes(&work.values);
+        magnification = sensitivity.sqrt() * most / least;
+        work.map(|value| 2.0 * value.ln());
     }
-    work.singular(frame, &Frame::or_nan(site, n), None);
-    let magnification = sensitivity.sqrt() * work.values[0] / work.values[n - 1];
-    work.map(|value| 2.0 * value.ln());
+    values.copy_from_slice(&work.values);
     magnification
+}
+
+fn extremes(values: &[f64]) -> (f64, f64) {
+    values
+        .iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), v| (least.min(*v), most.max(*v)))
 }
 
 /// Multiplies entry `(i, j)` of `m` by `(t/2) coth(t/2)`, where `t = logs[i] - logs[j]`.

@@ -5,9 +5,11 @@
 
 mod blocks;
 mod cloud;
+mod eigen;
 mod general;
 mod groups;
 mod hyperbolic;
+mod lanes;
 mod matrices;
 mod newton;
 mod options;
@@ -110,6 +112,20 @@ impl<'a> Rows<'a> {
     #[inline(always)]
     fn weight(&self, i: usize) -> f64 {
         self.weights.as_ref().map_or(1.0 / self.count as f64, |weights| weights[i])
+    }
+
+    /// The first `length` coordinates of the first eight `rows`; the last row fills what is left.
+    #[inline(always)]
+    fn lanes(&self, rows: std::ops::Range<usize>, length: usize) -> [&'a [f64]; lanes::LANES] {
+        let mut rest = &self.points[rows.start * self.width..rows.end * self.width];
+        let mut points = [rest; lanes::LANES];
+        for point in &mut points {
+            *point = &rest[..length];
+            if rest.len() > self.width {
+                rest = &rest[self.width..];
+            }
+        }
+        points
     }
 
     /// The first row of the largest weight.

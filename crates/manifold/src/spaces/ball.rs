@@ -1,5 +1,7 @@
 //! The Poincare ball.
 
+use std::ops::{Add, Sub};
+
 use ottimo_core::{Error, kernels, validate};
 
 use super::chord::{Chord, advance};
@@ -73,7 +75,13 @@ impl PoincareBall {
     pub(crate) fn gap(&self, x: &[f64]) -> f64 {
         kernels::vectorized(
             #[inline(always)]
-            || gap_from_square(self.c, x.iter().fold((0.0, 0.0), |sum, x| add_square(sum, *x))),
+            || {
+                let (mut high, mut low) = (0.0, 0.0);
+                for &x in x {
+                    (high, low) = add_square((high, low), x * x, x.mul_add(x, -(x * x)));
+                }
+                high.mul_add(-self.c, 1.0) - low * self.c
+            },
         )
     }
 
@@ -91,20 +99,17 @@ impl PoincareBall {
     }
 }
 
-/// Adds `x^2` to a sum kept as a high and a low part, losing nothing but roundings of the low one.
+/// Adds a `square`, and the `error` of its rounding, to a sum kept as a high and a low part. Nothing
+/// is lost but roundings of the low part.
 #[inline(always)]
-pub(crate) fn add_square((high, low): (f64, f64), x: f64) -> (f64, f64) {
-    let square = x * x;
+pub(crate) fn add_square<T>((high, low): (T, T), square: T, error: T) -> (T, T)
+where
+    T: Copy + Add<Output = T> + Sub<Output = T>,
+{
     let sum = high + square;
     let added = sum - high;
     let lost = (high - (sum - added)) + (square - added);
-    (sum, low + (lost + x.mul_add(x, -square)))
-}
-
-/// `1 - c (high + low)`.
-#[inline(always)]
-pub(crate) fn gap_from_square(c: f64, (high, low): (f64, f64)) -> f64 {
-    (-c).mul_add(high, 1.0) - c * low
+    (sum, low + (lost + error))
 }
 
 impl Manifold for PoincareBall {

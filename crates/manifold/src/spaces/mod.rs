@@ -9,7 +9,7 @@ mod spd;
 mod sphere;
 
 pub use ball::PoincareBall;
-pub(crate) use ball::{MIN_GAP, add_square, gap_from_square};
+pub(crate) use ball::{MIN_GAP, add_square};
 pub use euclidean::Euclidean;
 pub use hyperboloid::Hyperboloid;
 use ottimo_core::{Error, validate};

@@ -6,7 +6,7 @@
 //! the two together.
 
 mod gaps;
-mod lanes;
+
 mod narrow;
 mod tile;
 mod wide;
@@ -27,6 +27,14 @@ pub(super) struct Hyperbolic<'a> {
     gaps: Vec<f64>,
     /// The row that weighs most in the Lorentz centroid.
     pivot: usize,
+}
+
+/// The work of one call of a kernel.
+struct Block<'a> {
+    sites: &'a Hyperbolic<'a>,
+    pass: &'a Pass<'a>,
+    rows: std::ops::Range<usize>,
+    sums: &'a mut [f64],
 }
 
 impl<'a> Hyperbolic<'a> {
@@ -59,11 +67,8 @@ impl<'a> Hyperbolic<'a> {
         let n = self.ball.dimension;
         let width = n + 1 + if pass.with_matrix { n * n } else { 0 };
         self.blocks(width).sum(buffer, &mut [], &|rows, sums, _| {
-            if n <= narrow::MAX_DIMENSION {
-                narrow::sum(self, &pass, rows, sums)
-            } else {
-                wide::sum(self, &pass, rows, sums)
-            }
+            let block = Block { sites: self, pass: &pass, rows, sums };
+            if self.has_hessian_matrix() { narrow::sum(block) } else { wide::sum(block) }
         })
     }
 

@@ -3,139 +3,120 @@
 
 use std::ops::Range;
 
-use ottimo_core::kernels;
+use pulp::{Simd, WithSimd};
 
-use super::Hyperbolic;
-use super::lanes::{LANES, Lanes, ZERO, each, fused, total};
 use super::tile::{Column, GROUPS, Pass, ROWS, Tile};
+use super::{Block, Hyperbolic};
 use crate::center::blocks::Totals;
+use crate::center::lanes::{LANES, Lanes};
 
 /// Up to here a tile and the sums of the matrix fit the L1 cache.
 pub(super) const MAX_DIMENSION: usize = 20;
 
-#[repr(align(64))]
-struct Scratch<const N: usize, const PAIRS: usize> {
-    /// `D` by coordinate, and later `u`.
-    offsets: [Column; N],
-    offset_sums: [Lanes; N],
-    /// The lower triangle, by rows.
-    matrix: [Lanes; PAIRS],
+/// The entries in the lower triangle of the largest matrix.
+const PAIRS: usize = MAX_DIMENSION * (MAX_DIMENSION + 1) / 2;
+
+pub(super) fn sum(block: Block<'_>) -> Totals {
+    pulp::Arch::new().dispatch(Narrow(block))
 }
 
-pub(super) fn sum(
-    sites: &Hyperbolic<'_>,
-    pass: &Pass<'_>,
-    rows: Range<usize>,
-    sums: &mut [f64],
-) -> Totals {
-    // Clearing the largest scratch space would take longer than a pass over a few points.
-    match sites.ball.dimension {
-        ..=4 => sum_within::<4, 10>(sites, pass, rows, sums),
-        5..=10 => sum_within::<10, 55>(sites, pass, rows, sums),
-        _ => sum_within::<MAX_DIMENSION, 210>(sites, pass, rows, sums),
+struct Narrow<'a>(Block<'a>);
+
+impl WithSimd for Narrow<'_> {
+    type Output = Totals;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Totals {
+        let (Block { sites, pass, rows, sums }, zero) = (self.0, Lanes::zero(simd));
+        let (n, mut tile) = (sites.ball.dimension, Tile::new(zero));
+        let (mut offsets, mut offset_sums, mut q_sum) =
+            ([[zero; GROUPS]; MAX_DIMENSION], [zero; MAX_DIMENSION], zero);
+        let (offsets, mut triangle) = (&mut offsets[..n], [zero; PAIRS]);
+        for first in rows.clone().step_by(ROWS) {
+            let rows = first..rows.end.min(first + ROWS);
+            tile.load(sites, rows.clone());
+            transpose(sites, pass.x, rows, &mut tile, offsets);
+            tile.weigh(sites.ball.k, pass);
+            q_sum += products(&tile.pull, &tile.q, tile.groups());
+            for (sum, offsets) in offset_sums.iter_mut().zip(&*offsets) {
+                *sum += products(&tile.pull, offsets, tile.groups());
+            }
+            if pass.with_matrix {
+                add_matrix(pass, &tile, offsets, &mut triangle);
+            }
+        }
+        for j in 0..n {
+            sums[j] = offset_sums[j].total();
+        }
+        sums[n] = q_sum.total();
+        for i in 0..if pass.with_matrix { n } else { 0 } {
+            for j in 0..=i {
+                let entry = triangle[i * (i + 1) / 2 + j].total();
+                (sums[n + 1 + i * n + j], sums[n + 1 + j * n + i]) = (entry, entry);
+            }
+        }
+        tile.totals()
     }
 }
 
-fn sum_within<const N: usize, const PAIRS: usize>(
-    sites: &Hyperbolic<'_>,
-    pass: &Pass<'_>,
-    rows: Range<usize>,
-    sums: &mut [f64],
-) -> Totals {
-    const { assert!(PAIRS == N * (N + 1) / 2) };
-    kernels::vectorized(
-        #[inline(always)]
-        || {
-            let n = sites.ball.dimension;
-            let mut scratch = Scratch {
-                offsets: [[ZERO; GROUPS]; N],
-                offset_sums: [ZERO; N],
-                matrix: [ZERO; PAIRS],
-            };
-            let (mut tile, mut totals, mut q_sum) = (Tile::default(), Totals::ZERO, ZERO);
-            for first in rows.clone().step_by(ROWS) {
-                let rows = first..rows.end.min(first + ROWS);
-                tile.load(sites, rows.clone());
-                transpose(sites, pass.x, rows, &mut tile, &mut scratch.offsets[..n]);
-                tile.weigh(sites.ball.k, pass, first, &mut totals);
-                q_sum = add_products(&tile.pull, &tile.q, tile.groups, q_sum);
-                for (sum, offsets) in scratch.offset_sums.iter_mut().zip(&scratch.offsets[..n]) {
-                    *sum = add_products(&tile.pull, offsets, tile.groups, *sum);
-                }
-                if pass.with_matrix {
-                    add_matrix(pass, &tile, &mut scratch.offsets[..n], &mut scratch.matrix);
-                }
-            }
-            for j in 0..n {
-                sums[j] = total(&scratch.offset_sums[j]);
-            }
-            sums[n] = total(&q_sum);
-            if pass.with_matrix {
-                let pairs = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)));
-                for ((i, j), lanes) in pairs.zip(&scratch.matrix) {
-                    let entry = total(lanes);
-                    (sums[n + 1 + i * n + j], sums[n + 1 + j * n + i]) = (entry, entry);
-                }
-            }
-            tile.finish(totals)
-        },
-    )
-}
-
-/// Writes the `offsets` of the `rows` from `x`, and their `q`.
+/// Writes the `offsets` `D` of the `rows` from `x`, by coordinate, and their `q`.
 #[inline(always)]
-fn transpose(
+fn transpose<S: Simd>(
     sites: &Hyperbolic<'_>,
     x: &[f64],
     rows: Range<usize>,
-    tile: &mut Tile,
-    offsets: &mut [Column],
+    tile: &mut Tile<S>,
+    offsets: &mut [Column<S>],
 ) {
-    let n = sites.ball.dimension;
-    let (x, offsets) = (&x[..n], &mut offsets[..n]);
-    for g in 0..tile.groups.min(GROUPS) {
-        let points = sites.lanes_of_rows(rows.start + g * LANES, rows.end);
-        let scale = each(|l| sites.scale(tile.gap[g][l]));
-        let mut square = ZERO;
+    let (n, zero) = (offsets.len(), tile.q[0].splat(0.0));
+    let x = &x[..n];
+    for g in tile.groups() {
+        let points = sites.rows.lanes(rows.start + g * LANES..rows.end, n);
+        let scale = if sites.on_hyperboloid() { tile.gap[g] * 0.5 } else { zero.splat(1.0) };
+        let mut square = zero;
         for j in 0..n {
-            let offset = each(|l| points[l][j] * scale[l] - x[j]);
-            square = fused(&offset, &offset, square);
+            let offset = zero.column(points, j) * scale - x[j];
+            square = offset.mul_add(offset, square);
             offsets[j][g] = offset;
         }
-        tile.q[g] = each(|l| sites.ball.c * square[l]);
+        tile.q[g] = square * sites.ball.c;
     }
 }
 
 #[inline(always)]
-fn add_products(a: &Column, b: &Column, groups: usize, sum: Lanes) -> Lanes {
-    let mut part = ZERO;
+fn products<S: Simd>(a: &Column<S>, b: &Column<S>, groups: Range<usize>) -> Lanes<S> {
+    let mut sum = a[0] * b[0];
     // A constant count lets the compiler unroll the loop, and keep `a` in registers.
-    if groups == GROUPS {
-        for g in 0..GROUPS {
-            part = fused(&a[g], &b[g], part);
+    if groups.end == GROUPS {
+        for g in 1..GROUPS {
+            sum = a[g].mul_add(b[g], sum);
         }
     } else {
-        for g in 0..groups.min(GROUPS) {
-            part = fused(&a[g], &b[g], part);
+        for g in 1..groups.end {
+            sum = a[g].mul_add(b[g], sum);
         }
     }
-    each(|l| sum[l] + part[l])
+    sum
 }
 
+/// Turns the `offsets` into the unit vectors `u`, and adds `bend u u'` to the lower `triangle`.
 #[inline(always)]
-fn add_matrix(pass: &Pass<'_>, tile: &Tile, offsets: &mut [Column], mut matrix: &mut [Lanes]) {
-    let mut bent = [ZERO; GROUPS];
+fn add_matrix<S: Simd>(
+    pass: &Pass<'_>,
+    tile: &Tile<S>,
+    offsets: &mut [Column<S>],
+    mut triangle: &mut [Lanes<S>],
+) {
+    let mut bent = tile.bend;
     for i in 0..offsets.len() {
-        let x = pass.x[i];
-        for g in 0..tile.groups.min(GROUPS) {
-            let (d, q, unit) = (offsets[i][g], &tile.q[g], &tile.unit[g]);
-            let u = each(|l| unit[l] * (pass.gap * d[l] - q[l] * x));
-            (offsets[i][g], bent[g]) = (u, each(|l| tile.bend[g][l] * u[l]));
+        for g in tile.groups() {
+            let u = tile.unit[g] * (offsets[i][g] * pass.gap - tile.q[g] * pass.x[i]);
+            (offsets[i][g], bent[g]) = (u, tile.bend[g] * u);
         }
         let row;
-        (row, matrix) = matrix.split_at_mut(i + 1);
+        (row, triangle) = triangle.split_at_mut(i + 1);
         for (sum, u) in row.iter_mut().zip(&*offsets) {
-            *sum = add_products(&bent, u, tile.groups, *sum);
+            *sum += products(&bent, u, tile.groups());
         }
     }
 }

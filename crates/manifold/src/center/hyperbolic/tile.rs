@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use pulp::Simd;
+
 use super::Hyperbolic;
-use super::lanes::{LANES, Lanes, ZERO, each, fused, ln_1p, total};
 use crate::center::Loss;
 use crate::center::blocks::Totals;
+use crate::center::lanes::{LANES, Lanes};
 
 /// The groups of lanes in a tile: enough independent work to hide the latency of a logarithm.
 pub(super) const GROUPS: usize = 8;
@@ -15,7 +17,7 @@ pub(super) const ROWS: usize = GROUPS * LANES;
 /// Below this `q` a site lies at the point: products with it would underflow.
 const COINCIDENT: f64 = 1e-250;
 
-pub(super) type Column = [Lanes; GROUPS];
+pub(super) type Column<S> = [Lanes<S>; GROUPS];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Summand {
@@ -39,129 +41,142 @@ pub(super) struct Pass<'a> {
 }
 
 /// A tile, and the running sums of its block. Lanes past the last site have weight zero.
-#[derive(Default)]
-#[repr(align(64))]
-pub(super) struct Tile {
-    pub(super) q: Column,
-    pub(super) gap: Column,
-    weight: Column,
-    distance: Column,
-    stiffness: Column,
+pub(super) struct Tile<S> {
+    pub(super) q: Column<S>,
+    pub(super) gap: Column<S>,
+    weight: Column<S>,
+    /// `sqrt(q (q + b))`.
+    root: Column<S>,
+    /// The distance, times `k`.
+    angle: Column<S>,
     /// The factor that makes `a D - q x` the unit vector `u`; zero for a site at the point.
-    pub(super) unit: Column,
+    pub(super) unit: Column<S>,
     /// The factor on `a D - q x` in the pull.
-    pub(super) pull: Column,
+    pub(super) pull: Column<S>,
     /// The factor on `u u'` that the Hessian falls short of its bound by.
-    pub(super) bend: Column,
-    value_sum: Lanes,
-    stiffness_sum: Lanes,
-    /// How many groups are in use.
-    pub(super) groups: usize,
+    pub(super) bend: Column<S>,
+    value: Lanes<S>,
+    stiffness: Lanes<S>,
+    totals: Totals,
+    first: usize,
+    groups: usize,
 }
 
-impl<'a> Hyperbolic<'a> {
-    /// The spatial coordinates of the rows from `first`; the last before `end` fills what is left.
+impl<S: Simd> Tile<S> {
     #[inline(always)]
-    pub(super) fn lanes_of_rows(&self, first: usize, end: usize) -> [&'a [f64]; LANES] {
-        let mut points = [&[][..]; LANES];
-        for l in 0..LANES {
-            points[l] = &self.rows.point((first + l).min(end - 1))[..self.ball.dimension];
+    pub(super) fn new(zero: Lanes<S>) -> Self {
+        let [q, gap, weight, root, angle, unit, pull, bend] = [[zero; GROUPS]; 8];
+        let (value, stiffness, totals) = (zero, zero, Totals::ZERO);
+        Self {
+            q,
+            gap,
+            weight,
+            root,
+            angle,
+            unit,
+            pull,
+            bend,
+            value,
+            stiffness,
+            totals,
+            first: 0,
+            groups: 0,
         }
-        points
     }
-}
 
-impl Tile {
+    /// The groups in use.
+    #[inline(always)]
+    pub(super) fn groups(&self) -> Range<usize> {
+        0..self.groups.min(GROUPS)
+    }
+
     /// Takes the gaps and weights of at most [`ROWS`] `rows`.
     #[inline(always)]
     pub(super) fn load(&mut self, sites: &Hyperbolic<'_>, rows: Range<usize>) {
-        let (count, padded) = (rows.len(), rows.len().next_multiple_of(LANES));
-        self.groups = padded / LANES;
-        let (gap, weight) = (self.gap.as_flattened_mut(), self.weight.as_flattened_mut());
-        gap[..count].copy_from_slice(&sites.gaps[rows.clone()]);
-        gap[count..padded].fill(sites.gaps[rows.end - 1]);
-        match &sites.rows.weights {
-            Some(weights) => weight[..count].copy_from_slice(&weights[rows]),
-            None => weight.fill(sites.rows.weight(0)),
+        (self.first, self.groups) = (rows.start, rows.len().div_ceil(LANES));
+        let (lanes, equal) = (self.value, [sites.rows.weight(0); ROWS]);
+        let weights =
+            sites.rows.weights.as_ref().map_or(&equal[..rows.len()], |w| &w[rows.clone()]);
+        let ((gaps, last_gaps), (weights, last_weights)) =
+            (sites.gaps[rows].as_chunks(), weights.as_chunks());
+        for (g, (gap, weight)) in gaps.iter().zip(weights).enumerate() {
+            (self.gap[g], self.weight[g]) = (lanes.with(*gap), lanes.with(*weight));
         }
-        weight[count..padded].fill(0.0);
+        if let Some(&last) = last_gaps.last() {
+            let gap = lanes.padded(last_gaps);
+            self.gap[gaps.len()] = gap.if_above(0.0, gap, lanes.splat(last));
+            self.weight[gaps.len()] = lanes.padded(last_weights);
+        }
     }
 
-    /// Computes the factors from `q`, and adds the tile's scalars. `first` is its first row.
+    /// Computes the factors from `q`, and adds the tile's scalars.
     #[inline(always)]
-    pub(super) fn weigh(&mut self, k: f64, pass: &Pass<'_>, first: usize, totals: &mut Totals) {
-        let groups = self.groups.min(GROUPS);
+    pub(super) fn weigh(&mut self, k: f64, pass: &Pass<'_>) {
+        let (zero, one) = (self.value.splat(0.0), self.value.splat(1.0));
         let Summand::Pull(loss) = pass.summand else {
-            for g in 0..groups {
-                self.pull[g] = each(|l| self.weight[g][l] / self.gap[g][l]);
-                self.value_sum = each(|l| self.value_sum[l] + self.pull[g][l]);
+            for g in self.groups() {
+                self.pull[g] = self.weight[g] / self.gap[g];
+                self.value += self.pull[g];
             }
             return;
         };
-        match loss {
-            Loss::Square => self.factors::<true>(k, pass),
-            Loss::Distance => self.factors::<false>(k, pass),
+        // Short loops, so that the processor can overlap the long latencies of several groups.
+        for g in self.groups() {
+            let (q, b) = (self.q[g], self.gap[g] * pass.gap);
+            self.root[g] = (q * (q + b)).sqrt();
+            self.angle[g] = (q + self.root[g]) * 2.0 / b;
         }
-        let (mut value, mut stiffness) = (ZERO, ZERO);
-        for g in 0..groups {
-            let d = &self.distance[g];
-            let term = if loss == Loss::Square { each(|l| d[l] * d[l]) } else { *d };
-            value = fused(&self.weight[g], &term, value);
-            stiffness = each(|l| stiffness[l] + self.stiffness[g][l]);
+        for g in self.groups() {
+            self.angle[g] = self.angle[g].ln_1p();
         }
-        self.value_sum = each(|l| self.value_sum[l] + value[l]);
-        self.stiffness_sum = each(|l| self.stiffness_sum[l] + stiffness[l]);
-        if loss == Loss::Distance {
-            self.note_neighbours(pass.radius, first, totals);
-        }
-    }
-
-    /// Moves the running sums into `totals`.
-    #[inline(always)]
-    pub(super) fn finish(&self, totals: Totals) -> Totals {
-        Totals { value: total(&self.value_sum), stiffness: total(&self.stiffness_sum), ..totals }
-    }
-
-    #[inline(always)]
-    fn factors<const SQUARE: bool>(&mut self, k: f64, pass: &Pass<'_>) {
-        let (per_k, gap_x, radius) = (1.0 / k, pass.gap, pass.radius);
-        for g in 0..self.groups.min(GROUPS) {
-            for l in 0..LANES {
-                let (q, b, w) = (self.q[g][l], gap_x * self.gap[g][l], self.weight[g][l]);
-                let root = (q * (q + b)).sqrt();
-                let kd = ln_1p(2.0 * (q + root) / b);
-                let apart = (q > COINCIDENT) & (SQUARE | (kd * per_k > radius));
-                let per_root = if apart { 1.0 / root } else { 0.0 };
-                let coth = (q + 0.5 * b) * per_root;
-                self.distance[g][l] = kd * per_k;
-                self.unit[g][l] = k * per_root;
-                if SQUARE {
-                    let h = if apart { kd * coth } else { 1.0 };
-                    self.pull[g][l] = w * kd * per_root;
-                    self.stiffness[g][l] = w * h;
-                    self.bend[g][l] = w * (h - 1.0);
-                } else {
-                    self.pull[g][l] = w * k * per_root;
-                    self.stiffness[g][l] = w * k * coth;
-                    self.bend[g][l] = w * k * coth;
-                }
+        let (mut value, mut stiffness) = (zero, zero);
+        for g in self.groups() {
+            let (q, w, angle) = (self.q[g], self.weight[g], self.angle[g]);
+            let mut per_root = q.if_above(COINCIDENT, one / self.root[g], zero);
+            if loss == Loss::Distance {
+                per_root = angle.if_above(k * pass.radius, per_root, zero);
+            }
+            let coth = self.gap[g].mul_add(one.splat(0.5 * pass.gap), q) * per_root;
+            self.unit[g] = per_root * k;
+            if loss == Loss::Square {
+                let h = q.if_above(COINCIDENT, angle * coth, one);
+                (self.pull[g], self.bend[g]) = (w * angle * per_root, w * (h - 1.0));
+                (value, stiffness) = ((w * angle).mul_add(angle, value), w.mul_add(h, stiffness));
+            } else {
+                (self.pull[g], self.bend[g]) = (w * self.unit[g], w * coth * k);
+                (value, stiffness) = (w.mul_add(angle, value), stiffness + self.bend[g]);
             }
         }
+        self.value += value * if loss == Loss::Square { 1.0 / (k * k) } else { 1.0 / k };
+        self.stiffness += stiffness;
+        if loss == Loss::Distance {
+            self.note_neighbours(k, pass.radius);
+        }
+    }
+
+    /// The scalars of all the tiles so far.
+    #[inline(always)]
+    pub(super) fn totals(&self) -> Totals {
+        Totals { value: self.value.total(), stiffness: self.stiffness.total(), ..self.totals }
     }
 
     #[inline(always)]
-    fn note_neighbours(&self, radius: f64, first: usize, totals: &mut Totals) {
-        let count = self.groups * LANES;
-        let [distance, weight, unit] = [&self.distance, &self.weight, &self.unit]
-            .map(|column| &column.as_flattened()[..count]);
-        let reach = totals.nearest.0.max(radius);
-        if !distance.iter().fold(false, |near, d| near | (*d <= reach)) {
+    fn note_neighbours(&mut self, k: f64, radius: f64) {
+        let (reach, mut near) = (k * self.totals.nearest.0.max(radius), self.value.splat(0.0));
+        for g in self.groups() {
+            near = self.angle[g].if_above(reach, near, near.splat(1.0));
+        }
+        if near.total() == 0.0 {
             return;
         }
-        for i in (0..count).filter(|&i| weight[i] > 0.0) {
-            totals.note_distance(distance[i], first + i);
-            if unit[i] == 0.0 {
-                totals.coincident += weight[i];
+        for g in self.groups() {
+            for (l, weight) in
+                self.weight[g].values.into_iter().enumerate().filter(|(_, w)| *w > 0.0)
+            {
+                self.totals.note_distance(self.angle[g].values[l] / k, self.first + g * LANES + l);
+                if self.unit[g].values[l] == 0.0 {
+                    self.totals.coincident += weight;
+                }
             }
         }
     }
