@@ -21,7 +21,7 @@ pub(super) struct Lanes<S> {
 macro_rules! by_register {
     ($simd:ident = $like:expr; $($name:ident = $lanes:expr),*; $body:expr) => {{
         let ($simd, mut out) = ($like.simd, $like);
-        for part in 0..LANES / S::F64_LANES {
+        for part in 0..Self::REGISTERS {
             $(let $name = cast_slice::<f64, S::f64s>(&$lanes.values)[part];)*
             cast_slice_mut::<f64, S::f64s>(&mut out.values)[part] = $body;
         }
@@ -67,6 +67,8 @@ impl<S: Simd> Neg for Lanes<S> {
 }
 
 impl<S: Simd> Lanes<S> {
+    const REGISTERS: usize = LANES / S::F64_LANES;
+
     #[inline(always)]
     pub(super) fn zero(simd: S) -> Self {
         Self { simd, values: [0.0; LANES] }
@@ -93,6 +95,21 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub(super) fn column(self, [a, b, c, d, e, f, g, h]: [&[f64]; LANES], j: usize) -> Self {
         self.with([a[j], b[j], c[j], d[j], e[j], f[j], g[j], h[j]])
+    }
+
+    #[inline(always)]
+    pub(super) fn pairs(self, [a, b, c, d]: [&[f64; 2]; 4]) -> Self {
+        self.with([a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1]])
+    }
+
+    /// The even lanes of both, alternating, and then the odd ones.
+    #[inline(always)]
+    pub(super) fn interleave(self, other: Self) -> [Self; 2] {
+        let (a, b) = (self.values, other.values);
+        [
+            self.with([a[0], b[0], a[2], b[2], a[4], b[4], a[6], b[6]]),
+            self.with([a[1], b[1], a[3], b[3], a[5], b[5], a[7], b[7]]),
+        ]
     }
 
     /// `self b + c`, rounded once.

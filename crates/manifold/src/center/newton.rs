@@ -21,6 +21,12 @@ const REGULARIZATION: f64 = 1e-12;
 /// cube of this, which is the default tolerance.
 const SHORT_STEP: f64 = 1e-4;
 
+/// A site that supplies this share of the stiffness shapes the cost around the point.
+const DOMINANT: f64 = 0.1;
+
+/// Where the cost is smooth, Newton's method needs no more passes than this, and rejects none.
+const PASSES_WITHOUT_KINK: u64 = 6;
+
 /// The loosest and the tightest relative accuracy asked of the Newton system.
 const ACCURACY: [f64; 2] = [0.1, 1e-13];
 
@@ -187,7 +193,13 @@ impl Newton {
         }
         let (distance, row) = self.here.totals.nearest;
         let within_reach = distance > 0.0 && distance <= 2.0 * length.max(self.here.blur);
-        let visit = self.loss == Loss::Distance && within_reach && !self.visited.contains(&row);
+        // Among many sites the nearest is seldom the median, unless it dominates or Newton struggles.
+        let dominant = cloud.rows.weight(row) >= DOMINANT * stiffness * distance;
+        let struggling = ledger.evaluations() > PASSES_WITHOUT_KINK.min(ledger.iterations() + 1);
+        let visit = self.loss == Loss::Distance
+            && within_reach
+            && (dominant || struggling)
+            && !self.visited.contains(&row);
         self.phase = if visit { Phase::Visit } else { Phase::Search };
         Ok(false)
     }

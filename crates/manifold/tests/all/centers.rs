@@ -40,7 +40,7 @@ fn centres_are_stationary(m: &(dyn Geodesic + Sync), points: &[f64], weights: &[
         }
         assert!(norm(&pull) <= allowed, "power {power}: {} > {allowed}", norm(&pull));
         assert!((value - report.value()).abs() <= 1e-13 * value + blur * (1.0 + value));
-        assert!(report.evaluations() <= 80, "power {power}: {report:?}");
+        assert!(report.evaluations() <= 80, "power {power}: {} passes", report.evaluations());
     }
 }
 

@@ -73,11 +73,26 @@ fn transpose<S: Simd>(
     for g in tile.groups() {
         let points = sites.rows.lanes(rows.start + g * LANES..rows.end, n);
         let scale = if sites.on_hyperboloid() { tile.gap[g] * 0.5 } else { zero.splat(1.0) };
+        // Two coordinates of a row come in one load. Four rows fill a register, and two registers
+        // interleave into two columns.
+        let [a, b, c, d, e, f, h, i] = points;
+        let [scale_even, scale_odd] = scale.interleave(scale);
         let mut square = zero;
-        for j in 0..n {
-            let offset = zero.column(points, j) * scale - x[j];
+        for (pair, (x, offsets)) in
+            x.as_chunks().0.iter().zip(offsets.as_chunks_mut::<2>().0).enumerate()
+        {
+            let x = zero.pairs([x; 4]);
+            let even =
+                zero.pairs([a, c, e, h].map(|row| &row.as_chunks().0[pair])) * scale_even - x;
+            let odd = zero.pairs([b, d, f, i].map(|row| &row.as_chunks().0[pair])) * scale_odd - x;
+            let [first, second] = even.interleave(odd);
+            square = second.mul_add(second, first.mul_add(first, square));
+            (offsets[0][g], offsets[1][g]) = (first, second);
+        }
+        if n % 2 == 1 {
+            let offset = zero.column(points, n - 1) * scale - x[n - 1];
             square = offset.mul_add(offset, square);
-            offsets[j][g] = offset;
+            offsets[n - 1][g] = offset;
         }
         tile.q[g] = square * sites.ball.c;
     }
@@ -107,10 +122,13 @@ fn add_matrix<S: Simd>(
     offsets: &mut [Column<S>],
     mut triangle: &mut [Lanes<S>],
 ) {
-    let mut bent = tile.bend;
+    let (mut bent, mut on_offset, mut on_x) = (tile.bend, tile.unit, tile.unit);
+    for g in tile.groups() {
+        (on_offset[g], on_x[g]) = (tile.unit[g] * pass.gap, -tile.unit[g] * tile.q[g]);
+    }
     for i in 0..offsets.len() {
         for g in tile.groups() {
-            let u = tile.unit[g] * (offsets[i][g] * pass.gap - tile.q[g] * pass.x[i]);
+            let u = offsets[i][g].mul_add(on_offset[g], on_x[g] * pass.x[i]);
             (offsets[i][g], bent[g]) = (u, tile.bend[g] * u);
         }
         let row;
