@@ -158,7 +158,9 @@ fn infer(
             LABEL_NAMES.contains(&&*name) && (!name.is_empty() || counts(fields.clone()))
         });
         if fields.clone().all(str::is_empty) && !table.numeric[column] {
-            continue;
+            if name(column).is_some_and(|name| !name.is_empty()) {
+                doubt = Some((column, "has no values".to_owned()));
+            }
         } else if !table.numeric[column] && fields.clone().all(is_decorated_number) {
             let example = quote(fields.clone().next().unwrap_or(""));
             doubt = Some((
@@ -171,7 +173,8 @@ fn infer(
             || (beside_reals && kept.is_empty() && counts(fields.clone()))
         {
             remarks.push(format!("{} is an index or a label, and is left out", title(column)));
-        } else if matches!(name(column).as_deref(), Some("weight" | "weights")) {
+        } else if table.width() > 1 && matches!(name(column).as_deref(), Some("weight" | "weights"))
+        {
             doubt = Some((
                 column,
                 format!("seems to hold weights, which --weight-column {} would use", column + 1),

@@ -85,10 +85,20 @@ impl Dialect {
     }
 }
 
-/// Whether a line is a comment.
+/// Whether a line is a comment, or a fence of Markdown.
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_ascii_start();
-    line.starts_with(['#', '%']) || line.starts_with("//")
+    let first = line.split([',', ';', '|', '\t', ' ']).next().unwrap_or(line);
+    ["#", "%", "//", "```"].iter().any(|mark| line.starts_with(mark))
+        && !is_spreadsheet_error(first)
+}
+
+/// Whether a field is `#N/A`, `#DIV/0!` or the like.
+fn is_spreadsheet_error(field: &str) -> bool {
+    let shouted =
+        |name: &str| name.starts_with(char::is_uppercase) && !name.contains(char::is_lowercase);
+    field == "#N/A"
+        || field.strip_prefix('#').is_some_and(|name| shouted(name) && name.ends_with(['!', '?']))
 }
 
 /// Within a line the mark needs a space after it: `#N/A` and `#ff0000` are fields.
@@ -132,8 +142,7 @@ pub(super) fn is_real(field: &str) -> bool {
 /// Whether a field is what programs write for a missing number.
 pub(super) fn is_missing(field: &str) -> bool {
     let marks = ["", "-", "?", "na", "n/a", "null", "none"];
-    marks.iter().any(|mark| field.eq_ignore_ascii_case(mark))
-        || (field.starts_with('#') && field.ends_with(['!', 'A', '?']))
+    marks.iter().any(|mark| field.eq_ignore_ascii_case(mark)) || is_spreadsheet_error(field)
 }
 
 /// Whether the comma of a number could group thousands.

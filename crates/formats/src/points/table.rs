@@ -64,6 +64,20 @@ impl<'a> Table<'a> {
             table.numeric = numeric_columns(&rows[first..]);
             let data = table.find_data(source, layout, &rows)?;
             table.start = rows.get(data).map_or(usize::MAX, |row| row.line);
+            if let (Dialect::Delimited(mark), [.., above, first]) =
+                (dialect, &rows[..rows.len().min(data + 1)])
+                && above.fields.len() > table.width()
+                && layout.columns.is_none()
+                && lines.iter().any(|(line, text)| {
+                    *line == first.line && text.trim_end_matches(' ').ends_with(mark)
+                })
+            {
+                let name = quote(above.fields[table.width()]);
+                return Err(source.error_at(
+                    above.line,
+                    format!("the column {name} has no values: name the coordinates with --columns"),
+                ));
+            }
             table.names =
                 data.checked_sub(1).map_or(Vec::new(), |above| table.as_names(&rows[above]));
             rows.drain(..data);

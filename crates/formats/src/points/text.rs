@@ -9,6 +9,9 @@ use crate::{Error, Source};
 /// The lines from which the shape of a table is worked out.
 const SAMPLE: usize = 200;
 
+/// The labels of a row that a spreadsheet adds below the data.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
+
 pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
     let text = source.text()?;
     let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim_ascii().is_empty());
@@ -24,7 +27,7 @@ pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
     let data = lines.filter(|(line, _)| *line >= table.start);
     let uncommented = || data.clone().filter(|(_, line)| !is_comment(line)).count();
     let marked_words = table.announced.is_some_and(|count| count > uncommented());
-    let mut passed_over = None;
+    let (mut passed_over, mut summary) = (None, None);
     for (line, content) in data {
         table.dialect.split(content, &mut fields);
         if is_comment(content) {
@@ -38,6 +41,10 @@ pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
             }
         }
         if fields.len() == table.width() {
+            summary = SUMMARIES
+                .iter()
+                .find(|word| !table.numeric[0] && fields[0].eq_ignore_ascii_case(word))
+                .map(|word| (line, word));
             points.push(&selection, Some(line), |column| {
                 number(fields[column]).ok_or(fields[column])
             })?;
@@ -50,6 +57,14 @@ pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
                 ),
             ));
         }
+    }
+    if let Some((line, word)) =
+        summary.filter(|_| table.announced.is_none() && layout.columns.is_none())
+    {
+        let message = format!(
+            "the last row may be a {word} and no point: remove it, or pass --columns to keep it"
+        );
+        return Err(source.error_at(line, message));
     }
     points.remarks.extend(
         passed_over.map(|line| {
