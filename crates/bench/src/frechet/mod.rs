@@ -1,5 +1,25 @@
-//! The frechet suites.
+//! The suite `frechet`: means and medians by size and dimension, and the experiment of Moroni's
+//! thesis.
 
-use crate::Suite;
+pub mod clouds;
+mod fit;
+mod methods;
+mod plots;
+mod speed;
+mod thesis;
 
-pub(crate) const SUITES: &[Suite] = &[];
+use crate::{Context, Error, Suite};
+
+pub(crate) const SUITES: &[Suite] = &[Suite {
+    name: "frechet",
+    about: "Frechet means in hyperbolic space and of matrices; disc against hyperboloid",
+    methods: || methods::METHODS.iter().map(|method| method.name.to_owned()).collect(),
+    run,
+}];
+
+fn run(context: &mut Context) -> Result<(), Error> {
+    speed::generated(context)?;
+    speed::public(context)?;
+    speed::groups(context)?;
+    thesis::run(context)
+}
