@@ -30,6 +30,9 @@ const PASSES_WITHOUT_KINK: u64 = 6;
 /// The loosest and the tightest relative accuracy asked of the Newton system.
 const ACCURACY: [f64; 2] = [0.1, 1e-13];
 
+/// Where products cost little beside a pass, the system is solved this much more accurately.
+const CHEAP: f64 = 1e-3;
+
 /// The gradient at a rounded point can exceed the product of resolution and stiffness by this
 /// factor, as the search gives up within a resolution of where it stands.
 const FLOOR_MARGIN: f64 = 2.0;
@@ -159,8 +162,8 @@ impl Newton {
         };
         // Far from the solution an exact step is no better, and nothing is gained past the tolerance.
         let needed = here.residual.powf(1.5).max(0.1 * self.certificate.threshold / here.residual);
-        let accuracy =
-            if sites.has_hessian_matrix() { 0.0 } else { needed }.clamp(ACCURACY[1], ACCURACY[0]);
+        let accuracy = if sites.has_hessian_matrix() { CHEAP * needed } else { needed }
+            .clamp(ACCURACY[1], ACCURACY[0]);
         let flat = REGULARIZATION * stiffness;
         let shift = if self.loss == Loss::Distance { flat } else { 0.0 };
         let apply = |p: &[f64], product: &mut [f64]| {

@@ -116,8 +116,7 @@ impl Spectral {
                 Default::default(),
             )
             .is_ok();
-        let scale = if solved { scale } else { f64::NAN };
-        self.values.iter_mut().for_each(|value| *value *= scale);
+        self.map(|value| if solved { scale * value } else { f64::NAN });
     }
 
     /// Decomposes `inverse(L_x) L_y` by singular values; NaN on failure. Their squares are the
@@ -137,8 +136,7 @@ impl Spectral {
                 Default::default(),
             )
             .is_ok();
-        let scale = if solved { scale } else { f64::NAN };
-        self.values.iter_mut().for_each(|value| *value *= scale);
+        self.map(|value| if solved { scale * value } else { f64::NAN });
     }
 
     /// Replaces each of the values by its image under `function`.

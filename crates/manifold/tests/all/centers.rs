@@ -164,6 +164,12 @@ fn commuting_matrices_have_the_geometric_mean_of_their_entries() {
 }
 
 #[test]
+fn large_matrices_have_stationary_centres_too() {
+    let (spd, mut random) = (Spd::new(130).unwrap(), Random::new(4));
+    centres_are_stationary(&spd, &random.around(&spd, &identity(130), 3, 10.0), &random.weights(3));
+}
+
+#[test]
 fn newton_needs_few_passes_and_any_number_of_threads_gives_the_same_bits() {
     let mut random = Random::new(3);
     let (narrow, wide, spd) =
