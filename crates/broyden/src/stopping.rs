@@ -18,7 +18,11 @@ const ENDLESS: f64 = 1e50;
 
 /// A value that is tiny beside the first may only mean that the start was absurd. A model finds a
 /// valley that leads lower within a few more iterations, so this many are made.
-const CONFIRMATIONS: u32 = 8;
+const CONFIRMATIONS: u32 = 16;
+
+/// The share of the start's size that stands in for that of an `x` near zero. More would let a far
+/// start excuse a poor result.
+const START_SHARE: f64 = 1e-2;
 
 /// Near a singular minimum `x` crawls long after the value has vanished. After this many such
 /// iterations, a looser distance will do.
@@ -40,9 +44,8 @@ const PATIENCE: u64 = 20;
 /// - `|gradient| |x|` is below `sqrt(tolerance) |f|`, or `|f|` has fallen by `tolerance` and
 ///   several more iterations confirm the estimate of the distance.
 ///
-/// There `|x|` is the norm of the iterate or of the start, whichever is larger. Where the value has
-/// so fallen but `x` only crawls, as at a singular minimum, some hundreds of iterations within
-/// `sqrt(tolerance) |x|` are enough.
+/// Where `x` nears zero, the start gives `|x|` its scale. Where the value has so fallen but `x`
+/// only crawls, as at a singular minimum, a few hundred iterations at a looser distance will do.
 ///
 /// A start at the minimum leaves no room to fall. There one more evaluation measures the gradient
 /// that rounding `x` can cause, and the threshold rises to that.
@@ -139,9 +142,10 @@ impl Test {
         match self.tolerance {
             _ if !self.gradient_is_small(point) => false,
             Tolerance::Relative(tolerance) if point.gradient_norm > 0.0 => {
-                let size = norm(&point.x).max(self.start_norm);
+                let own_size = norm(&point.x);
+                let size = own_size.max(self.start_norm);
                 let distance = point.gradient_norm * flatness();
-                let near = distance <= tolerance.powf(0.75) * size;
+                let near = distance <= tolerance.powf(0.75) * own_size.max(START_SHARE * size);
                 let level = point.gradient_norm * size <= tolerance.sqrt() * point.value.abs();
                 let vanished = point.value.abs() <= tolerance * self.start_value.abs();
                 if vanished && distance <= tolerance.sqrt() * size {
