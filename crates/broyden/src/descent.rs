@@ -160,8 +160,10 @@ impl Descent {
             // No positive definite model fits this step.
             return Ok(Task::Restart);
         }
+        let accepted = self.line.latest();
         let step = Step {
-            length: self.line.latest().step,
+            length: accepted.step,
+            slope: accepted.step * accepted.slope,
             curvature: self.curvature(),
             old_gradient: &self.trial.gradient,
             gradient: &self.point.gradient,

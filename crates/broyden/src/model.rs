@@ -8,6 +8,8 @@ pub(crate) struct Step<'a> {
     pub(crate) length: f64,
     /// `s'y`, which is positive.
     pub(crate) curvature: f64,
+    /// `s'gradient`
+    pub(crate) slope: f64,
     pub(crate) old_gradient: &'a [f64],
     pub(crate) gradient: &'a [f64],
 }

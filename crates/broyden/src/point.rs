@@ -2,7 +2,7 @@
 
 use ottimo_core::{Ledger, Objective, Status, kernels};
 
-use crate::tile::{Sum, TILE, load};
+use crate::tile::{Prefetcher, Sum, TILE};
 
 /// A sum of squares in this range has lost nothing to underflow or overflow.
 const SAFE_SQUARES: std::ops::Range<f64> = 1e-280..f64::INFINITY;
@@ -43,8 +43,10 @@ impl Point {
             #[inline(always)]
             || {
                 let (mut slope, mut squares) = (Sum::default(), Sum::default());
+                let prefetcher = Prefetcher::new(2 * direction.len());
                 for index in 0..direction.len().div_ceil(TILE) {
-                    let (g, d) = (load(&self.gradient, index, 0.0), load(direction, index, 0.0));
+                    let g = prefetcher.load(&self.gradient, index);
+                    let d = prefetcher.load(direction, index);
                     slope.add(|i| g[i] * d[i]);
                     squares.add(|i| g[i] * g[i]);
                 }

@@ -28,10 +28,15 @@ impl Walk {
         let x = Col::from_fn(n, |_| random.random_range(-1.0..1.0));
         let (hessian, gradient) = (&factor * factor.transpose() * (3.0 / n as f64), x.clone());
         let mut walk = Self { random, hessian, quartic, x, gradient, direction: Vec::new() };
-        walk.gradient = walk.gradient_at_x();
-        walk.direction = walk.gradient.iter().map(|g| -0.3 * g).collect();
-        model.restart(&entries(&walk.gradient), &walk.direction).unwrap();
+        walk.restart(0.3, model);
         walk
+    }
+
+    /// Adds curvatures from 1 to 1000 to the variables, before the first step.
+    pub(crate) fn stretch(&mut self, model: &mut dyn Model) {
+        let n = self.x.nrows();
+        (0..n).for_each(|i| self.hessian[(i, i)] += 1e3_f64.powf(i as f64 / n as f64));
+        self.restart(1e-3, model);
     }
 
     /// Makes a step, has the model learn it, and returns its `s` and `y`.
@@ -52,13 +57,24 @@ impl Walk {
         assert_close(&column(&self.direction), &-solve(b, &self.gradient));
     }
 
+    fn restart(&mut self, length: f64, model: &mut dyn Model) {
+        self.gradient = self.gradient_at_x();
+        self.direction = self.gradient.iter().map(|g| -length * g).collect();
+        model.restart(&entries(&self.gradient), &self.direction).unwrap();
+    }
+
     fn step_by(&mut self, length: f64, model: &mut dyn Model) -> (Col<f64>, Col<f64>) {
         let (s, old_gradient) = (column(&self.direction) * length, entries(&self.gradient));
         self.x += &s;
         self.gradient = self.gradient_at_x();
         let (y, gradient) = (&self.gradient - column(&old_gradient), &entries(&self.gradient));
-        let step = Step { length, curvature: dot(&s, &y), old_gradient: &old_gradient, gradient };
+        let (curvature, slope) = (dot(&s, &y), dot(&s, &self.gradient));
+        let step = Step { length, curvature, slope, old_gradient: &old_gradient, gradient };
         model.update(step, &mut self.direction).unwrap();
+        if let Some(claimed) = model.slope() {
+            let actual = dot(&column(&self.direction), &self.gradient);
+            assert!((claimed - actual).abs() <= 1e-9 * actual.abs());
+        }
         (s, y)
     }
 

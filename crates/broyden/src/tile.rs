@@ -58,6 +58,13 @@ impl Prefetcher {
         )
     }
 
+    /// Tile `index` of `x`, padded with zeros.
+    #[inline(always)]
+    pub(crate) fn load(self, x: &[f64], index: usize) -> Tile {
+        self.ahead(x, index);
+        load(x, index, 0.0)
+    }
+
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub(crate) fn ahead(self, x: &[f64], index: usize) {

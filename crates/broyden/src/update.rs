@@ -64,6 +64,11 @@ impl Sums {
         (self.ss.total() / self.a.total() * (self.yy.total() / self.c.total())).ln()
     }
 
+    /// `c / b`: the multiple of `D` that best fits the pair.
+    pub(crate) fn scale(&self, b: f64) -> f64 {
+        self.c.total() / b
+    }
+
     /// `y'y / b`
     pub(crate) fn mean_eigenvalue(&self, b: f64) -> f64 {
         self.yy.total() / b

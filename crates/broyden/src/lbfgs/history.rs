@@ -1,6 +1,6 @@
 //! A few long vectors in one allocation, read side by side a tile at a time.
 
-use crate::tile::{Prefetcher, Sum, TILE, Tile, tile};
+use crate::tile::{Prefetcher, TILE, Tile, tile};
 
 const CACHE_LINE: usize = 64;
 
@@ -37,13 +37,20 @@ impl History {
 pub(super) struct Tiles<'a> {
     stride: usize,
     tiles: &'a mut [Tile],
-    prefetcher: Prefetcher,
+    pub(super) prefetcher: Prefetcher,
 }
 
 impl Tiles<'_> {
+    /// A tile from memory. The prefetcher is told to go on along that vector.
+    #[inline(always)]
+    pub(super) fn fetch(&self, slot: usize, index: usize) -> &Tile {
+        self.prefetcher.ahead(self.tiles.as_flattened(), slot * self.stride + index);
+        self.get(slot, index)
+    }
+
+    /// A tile that the pass fetches anyway.
     #[inline(always)]
     pub(super) fn get(&self, slot: usize, index: usize) -> &Tile {
-        self.prefetcher.ahead(self.tiles.as_flattened(), slot * self.stride + index);
         &self.tiles[slot * self.stride + index]
     }
 
@@ -52,30 +59,11 @@ impl Tiles<'_> {
         self.tiles[slot * self.stride + index] = tile;
     }
 
-    /// Adds to each of `sums` the product of `x` with that slot's tile. `CACHED` says that these
-    /// tiles have just been read.
-    #[inline(always)]
-    pub(super) fn add_products<const CACHED: bool>(
-        &self,
-        index: usize,
-        x: &Tile,
-        sums: &mut [Sum],
-    ) {
-        for (slot, sum) in sums.iter_mut().enumerate() {
-            let stored = if CACHED {
-                &self.tiles[slot * self.stride + index]
-            } else {
-                self.get(slot, index)
-            };
-            sum.add(|i| stored[i] * x[i]);
-        }
-    }
-
     /// `x` plus each of `weights` times that slot's tile.
     #[inline(always)]
     pub(super) fn combine(&self, index: usize, mut x: Tile, weights: &[f64]) -> Tile {
         for (slot, &weight) in weights.iter().enumerate() {
-            let stored = self.get(slot, index);
+            let stored = self.fetch(slot, index);
             x = tile(|i| x[i] + weight * stored[i]);
         }
         x

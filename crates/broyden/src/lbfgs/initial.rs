@@ -5,7 +5,7 @@ use ottimo_core::Error;
 use ottimo_core::kernels::vectorized;
 
 use crate::model::Step;
-use crate::tile::{TILE, Tile, tile};
+use crate::tile::{Prefetcher, TILE, Tile, tile};
 use crate::update::{Projection, Scaling, Sums, Update, inverse_dot};
 
 /// The weight that a faded sum leaves to the past at each step.
@@ -28,43 +28,39 @@ pub enum InitialMatrix {
     /// The matrix is rescaled, given a BFGS update and projected on the algebra at each step. On
     /// diagonal matrices this is the rule of Gilbert and Lemaréchal. The cautious choice.
     ///
-    /// If no algebra is given, the diagonal is used only while it explains recent steps clearly
-    /// better than the scalar does.
+    /// If no algebra is given, the diagonal lags one step behind, which saves a pass over memory,
+    /// and is used only while it explains recent steps clearly better than the scalar does.
     Projection,
     /// Each eigenvalue is the ratio of the sizes of recent `y` and `s` along its eigenvector. Much
     /// faster when the Hessian is near the algebra, and often slower when it is not.
     Fit,
 }
 
-/// A diagonal matrix. It learns in stages, so that each can join a pass over the history:
-/// `observe` on every tile of a pair, `conclude`, then `solve` once on every tile.
+/// A diagonal matrix, known up to a scale that each pair fixes anew.
+///
+/// It either can `learn` from a whole pair at once, or learns in passing, a tile at a time: then
+/// it must `catch_up` with the previous pair, `observe` the new one, and at the end `conclude`.
 pub(super) struct Initial {
     rule: InitialMatrix,
-    /// The eigenvalues, but for a factor, padded to whole tiles. Empty for the scalar rule.
+    /// The eigenvalues, padded to whole tiles. Empty for the scalar rule.
     z: Vec<f64>,
+    /// Whether the matrix is a multiple of `diag(z)`, or of the identity.
+    uses_z: bool,
     /// For the fit: the faded sums of `s^2 / s'y` and `y^2 / s'y`.
     step_energy: Vec<f64>,
     change_energy: Vec<f64>,
     /// The faded mean of the advantage of `z` over a multiple of the identity.
     advantage: f64,
-}
-
-/// How to apply the matrix that has been learned.
-#[derive(Clone, Copy)]
-pub(super) struct Conclusion {
-    /// The projection that `z` has yet to undergo.
+    /// The update by the previous pair, which `z` has yet to undergo.
     pending: Option<Projection>,
-    /// Whether the matrix is a multiple of `diag(z)`, or of the identity.
-    uses_z: bool,
-    /// The inverse of that multiple.
-    factor: f64,
 }
 
 impl Initial {
     pub(super) fn new(rule: InitialMatrix, n: usize) -> Self {
         let energy = || vec![0.0; if rule == InitialMatrix::Fit { n } else { 0 }];
         let z = vec![0.0; if rule == InitialMatrix::Scalar { 0 } else { n.next_multiple_of(TILE) }];
-        Self { rule, z, step_energy: energy(), change_energy: energy(), advantage: 0.0 }
+        let (step_energy, change_energy) = (energy(), energy());
+        Self { rule, z, uses_z: false, step_energy, change_energy, advantage: 0.0, pending: None }
     }
 
     /// Becomes the multiple of the identity that fits the first `step`.
@@ -73,76 +69,75 @@ impl Initial {
         self.z.fill(eigenvalue);
         self.step_energy.fill(PRIOR / (n * eigenvalue));
         self.change_energy.fill(PRIOR * eigenvalue / n);
-        self.advantage = 0.0;
+        (self.uses_z, self.advantage, self.pending) = (false, 0.0, None);
     }
 
-    #[inline(always)]
-    pub(super) fn observe(&self, index: usize, s: &Tile, y: &Tile, sums: &mut Sums) {
-        match self.rule {
-            InitialMatrix::Scalar => sums.add_change(y),
-            InitialMatrix::Projection => sums.add(&self.z.as_chunks().0[index], s, y),
-            InitialMatrix::Fit => {}
-        }
+    /// Ties and the fit need whole vectors.
+    pub(super) fn learns_in_passing(&self, has_algebra: bool) -> bool {
+        self.rule == InitialMatrix::Scalar || self.rule == InitialMatrix::Projection && !has_algebra
     }
 
-    /// Learns from a pair with `s'y = b` and these `sums`.
-    pub(super) fn conclude(
+    /// Learns from a pair with `s'y = b`, and returns the scale.
+    pub(super) fn learn(
         &mut self,
         (s, y, b): (&[f64], &[f64], f64),
-        sums: Sums,
         algebra: Option<&dyn Algebra>,
-    ) -> Result<Conclusion, Error> {
-        let scalar =
-            Conclusion { pending: None, uses_z: false, factor: 1.0 / sums.mean_eigenvalue(b) };
-        let diagonal = Conclusion { pending: None, uses_z: true, factor: 1.0 };
-        Ok(match (self.rule, algebra) {
-            (InitialMatrix::Scalar, _) => scalar,
-            (InitialMatrix::Projection, None) => {
-                self.advantage += (1.0 - FORGETTING) * (sums.advantage() - self.advantage);
-                let pending = Some(Update::new(sums, b, 0.0, Scaling::Secant).projection());
-                let chosen = if self.advantage > CLEAR_ADVANTAGE { diagonal } else { scalar };
-                Conclusion { pending, ..chosen }
-            }
-            // Ties need all of z at once, so this projection cannot wait for `solve`.
-            (InitialMatrix::Projection, Some(algebra)) => {
-                Update::new(sums, b, 0.0, Scaling::Secant).project(&mut self.z, s, y);
-                algebra.tie(&mut self.z[..s.len()])?;
-                diagonal
-            }
-            (InitialMatrix::Fit, _) => {
-                for (energy, x) in [(&mut self.step_energy, s), (&mut self.change_energy, y)] {
-                    fade_in(energy, x, b);
-                    algebra.map_or(Ok(()), |algebra| algebra.tie(energy))?;
-                }
-                self.fit();
-                Conclusion { factor: b / inverse_dot(&self.z, y, y), ..diagonal }
-            }
-        })
+    ) -> Result<f64, Error> {
+        let tie = |values: &mut [f64]| algebra.map_or(Ok(()), |algebra| algebra.tie(values));
+        self.uses_z = true;
+        if self.rule == InitialMatrix::Projection {
+            let z = &mut self.z[..s.len()];
+            Update::new(Sums::of(z, s, y), b, 0.0, Scaling::Secant).project(z, s, y);
+            return tie(z).map(|()| 1.0);
+        }
+        for (energy, x) in [(&mut self.step_energy, s), (&mut self.change_energy, y)] {
+            fade_in(energy, x, b);
+            tie(energy)?;
+        }
+        self.fit();
+        Ok(inverse_dot(&self.z, y, y) / b)
     }
 
-    /// A tile of `x` times minus the inverse of the matrix. `s` and `y` are the pair again.
     #[inline(always)]
-    pub(super) fn solve(
-        &mut self,
-        conclusion: &Conclusion,
-        index: usize,
-        (s, y): (&Tile, &Tile),
-        x: Tile,
-    ) -> Tile {
-        let (z, factor) = (self.z.as_chunks_mut::<TILE>().0, -conclusion.factor);
-        if let Some(projection) = &conclusion.pending {
-            let old = z[index];
-            z[index] = tile(
+    pub(super) fn catch_up(&mut self, index: usize, s: &Tile, y: &Tile, prefetcher: Prefetcher) {
+        if let Some(projection) = &self.pending {
+            prefetcher.ahead(&self.z, index);
+            let z = &mut self.z.as_chunks_mut().0[index];
+            let old: Tile = *z;
+            *z = tile(
                 #[inline(always)]
                 |i| projection.entry(old[i], s[i], y[i]),
             );
         }
-        if conclusion.uses_z {
-            let z = &z[index];
-            tile(|i| factor * x[i] / z[i])
-        } else {
-            tile(|i| factor * x[i])
+    }
+
+    #[inline(always)]
+    pub(super) fn observe(&self, index: usize, s: &Tile, y: &Tile, sums: &mut Sums) {
+        match self.z.as_chunks().0.get(index) {
+            Some(z) => sums.add(z, s, y),
+            None => sums.add_change(y),
         }
+    }
+
+    /// Takes the `sums` of a pair with `s'y = b`, and returns the scale.
+    pub(super) fn conclude(&mut self, sums: Sums, b: f64) -> f64 {
+        let scale = if self.uses_z { sums.scale(b) } else { sums.mean_eigenvalue(b) };
+        if self.rule == InitialMatrix::Projection {
+            self.advantage += (1.0 - FORGETTING) * (sums.advantage() - self.advantage);
+            self.uses_z = self.advantage > CLEAR_ADVANTAGE;
+            self.pending = Some(Update::new(sums, b, 0.0, Scaling::Secant).projection());
+        }
+        scale
+    }
+
+    /// A tile of `x` times the inverse of the matrix, but for the scale.
+    #[inline(always)]
+    pub(super) fn solve(&self, index: usize, x: Tile) -> Tile {
+        if !self.uses_z {
+            return x;
+        }
+        let z: &Tile = &self.z.as_chunks().0[index];
+        tile(|i| x[i] / z[i])
     }
 
     fn fit(&mut self) {

@@ -6,13 +6,13 @@
 
 use ottimo_algebra::Algebra;
 use ottimo_core::Error;
-use ottimo_core::kernels::{dot, vectorized};
+use ottimo_core::kernels::vectorized;
 
-use super::history::History;
-use super::initial::{Conclusion, Initial, InitialMatrix};
+use super::history::{History, Tiles};
+use super::initial::{Initial, InitialMatrix};
 use crate::frame::Spectral;
 use crate::model::Step;
-use crate::tile::{Sum, TILE, load, store, tile};
+use crate::tile::{Sum, TILE, Tile, store, tile};
 use crate::update::Sums;
 
 /// A conjugate pair must keep this share of the curvature, or cancellation has eaten it.
@@ -72,14 +72,23 @@ impl Spectral for Recursion {
         if self.order.is_empty() {
             self.initial.reset(&step);
         }
-        let pair = self.next_pair(&step);
-        let sums = self.store(&pair, &step, direction);
-        let stored = (self.steps.vector(pair.slot), self.changes.vector(pair.slot), pair.curvature);
-        let conclusion = self.initial.conclude(stored, sums, algebra)?;
+        let (slot, previous) = self.claim_slot();
+        self.take_slopes(step.gradient);
+        let pair = self.make_conjugate(slot, previous, &step);
+        self.note_products(&pair, &step);
         self.first_loop();
-        self.apply_initial_matrix(conclusion, pair.slot, step.gradient, direction);
-        self.second_loop();
-        self.add_steps(direction);
+        let scale = if self.initial.learns_in_passing(algebra.is_some()) {
+            let sums = self.apply_initial_matrix::<true>(pair, step, direction);
+            self.initial.conclude(sums, pair.curvature)
+        } else {
+            self.store_pair(pair, step, direction);
+            let stored = (self.steps.vector(slot), self.changes.vector(slot), pair.curvature);
+            let scale = self.initial.learn(stored, algebra)?;
+            self.apply_initial_matrix::<false>(pair, step, direction);
+            scale
+        };
+        self.second_loop(-1.0 / scale);
+        self.add_steps(-1.0 / scale, direction);
         Ok(())
     }
 }
@@ -107,20 +116,45 @@ impl Recursion {
         self.products[older * self.memory + newer]
     }
 
-    /// Claims a slot, and makes the step conjugate to the previous one if that is safe.
-    fn next_pair(&mut self, step: &Step<'_>) -> Pair {
+    /// The slot for the new pair, and that of the pair before; the same if none is kept.
+    fn claim_slot(&mut self) -> (usize, usize) {
         let full = self.order.len() == self.memory;
         let slot = if full { self.order.remove(0) } else { self.order.len() };
         let previous = self.order.last().copied().unwrap_or(slot);
         self.order.push(slot);
+        (slot, previous)
+    }
+
+    /// The first pass: `S'g`, for all steps but the new one.
+    fn take_slopes(&mut self, gradient: &[f64]) {
+        let (steps, sums) = (self.steps.tiles(), &mut self.sums[..]);
+        let older = &self.order[..self.order.len() - 1];
+        vectorized(
+            #[inline(always)]
+            move || {
+                for index in 0..gradient.len().div_ceil(TILE) {
+                    let g = steps.prefetcher.load(gradient, index);
+                    for &slot in older {
+                        let s = steps.fetch(slot, index);
+                        sums[slot].add(|i| s[i] * g[i]);
+                    }
+                }
+            },
+        );
+        std::mem::swap(&mut self.slopes, &mut self.old_slopes);
+        take_totals(&mut self.sums, &mut self.slopes);
+    }
+
+    /// Makes the step conjugate to the previous one, if that is safe.
+    fn make_conjugate(&self, slot: usize, previous: usize, step: &Step<'_>) -> Pair {
         let plain =
             Pair { slot, previous, of_step: 0.0, of_change: 0.0, curvature: step.curvature };
         if !self.conjugate_pairs || previous == slot {
             return plain;
         }
-        let slope = dot(self.steps.vector(previous), step.gradient);
         // The step was along -H g, and H y_p = s_p, which gives s'y_p without a pass.
-        let (old_slope, b) = (self.slopes[previous], self.product(previous, previous));
+        let (slope, old_slope) = (self.slopes[previous], self.old_slopes[previous]);
+        let b = self.product(previous, previous);
         let (of_step, of_change) = (-step.length * old_slope / b, (slope - old_slope) / b);
         let curvature = step.curvature - of_step * of_change * b;
         // On a quadratic the two weights are equal.
@@ -132,42 +166,16 @@ impl Recursion {
         }
     }
 
-    /// The first pass: writes the pair and takes `S'g`, whose change gives `S'y`.
-    fn store(&mut self, pair: &Pair, step: &Step<'_>, direction: &[f64]) -> Sums {
+    /// Completes `S'g`, whose change gives `S'y` for the new pair.
+    fn note_products(&mut self, pair: &Pair, step: &Step<'_>) {
         let Pair { slot, previous, of_step, of_change, curvature } = *pair;
-        let Step { length, gradient, old_gradient, .. } = *step;
-        let (mut steps, mut changes) = (self.steps.tiles(), self.changes.tiles());
-        let (initial, slopes) = (&self.initial, &mut self.sums[..self.order.len()]);
-        let sums = vectorized(
-            #[inline(always)]
-            move || {
-                let mut sums = Sums::default();
-                for index in 0..direction.len().div_ceil(TILE) {
-                    let (d, g) = (load(direction, index, 0.0), load(gradient, index, 0.0));
-                    let old_g = load(old_gradient, index, 0.0);
-                    let (mut s, mut y) = (tile(|i| length * d[i]), tile(|i| g[i] - old_g[i]));
-                    if of_step != 0.0 || of_change != 0.0 {
-                        let (s_p, y_p) = (steps.get(previous, index), changes.get(previous, index));
-                        s = tile(|i| s[i] - of_step * s_p[i]);
-                        y = tile(|i| y[i] - of_change * y_p[i]);
-                    }
-                    steps.set(slot, index, s);
-                    changes.set(slot, index, y);
-                    initial.observe(index, &s, &y, &mut sums);
-                    steps.add_products::<false>(index, &g, slopes);
-                }
-                sums
-            },
-        );
-        std::mem::swap(&mut self.slopes, &mut self.old_slopes);
-        take_totals(&mut self.sums, &mut self.slopes);
         for &i in &self.order[..self.order.len() - 1] {
             let with_raw_change = self.slopes[i] - self.old_slopes[i];
             self.products[i * self.memory + slot] =
                 with_raw_change - of_change * self.product(i, previous);
         }
         self.products[slot * self.memory + slot] = curvature;
-        sums
+        self.slopes[slot] = step.slope - of_step * self.slopes[previous];
     }
 
     /// Finds the weights for which `g + Y first` is the vector that the first loop leaves.
@@ -178,59 +186,111 @@ impl Recursion {
         }
     }
 
-    /// The second pass: writes `r = -H0 (g + Y first)`, and leaves `Y'r` in `second` and `g'r` in
-    /// `slope`.
-    fn apply_initial_matrix(
-        &mut self,
-        conclusion: Conclusion,
-        newest: usize,
-        g: &[f64],
-        r: &mut [f64],
-    ) {
-        let (steps, changes, initial) =
-            (self.steps.tiles(), self.changes.tiles(), &mut self.initial);
-        let (weights, sums) = (&self.first[..self.order.len()], &mut self.sums[..self.order.len()]);
-        let slope = vectorized(
+    fn store_pair(&mut self, pair: Pair, step: Step<'_>, direction: &[f64]) {
+        let (mut steps, mut changes) = (self.steps.tiles(), self.changes.tiles());
+        vectorized(
             #[inline(always)]
             move || {
-                let mut slope = Sum::default();
-                for index in 0..g.len().div_ceil(TILE) {
-                    let g = load(g, index, 0.0);
-                    let remainder = changes.combine(index, g, weights);
-                    let pair = (steps.get(newest, index), changes.get(newest, index));
-                    let solved = initial.solve(&conclusion, index, pair, remainder);
-                    slope.add(|i| g[i] * solved[i]);
-                    changes.add_products::<true>(index, &solved, sums);
-                    store(r, index, solved);
+                for index in 0..direction.len().div_ceil(TILE) {
+                    let g = steps.prefetcher.load(step.gradient, index);
+                    pair.store(index, &step, (direction, &g), &mut steps, &mut changes);
                 }
-                slope.total()
+            },
+        );
+    }
+
+    /// The second pass: replaces the direction by `r = H0 (g + Y first)`, but for the scale of
+    /// `H0`, and leaves `Y'r` in `second` and `g'r` in `slope`. `IN_PASSING`, it also stores the
+    /// pair and returns its sums.
+    fn apply_initial_matrix<const IN_PASSING: bool>(
+        &mut self,
+        pair: Pair,
+        step: Step<'_>,
+        direction: &mut [f64],
+    ) -> Sums {
+        let (mut steps, mut changes) = (self.steps.tiles(), self.changes.tiles());
+        let (initial, pairs) = (&mut self.initial, self.order.len());
+        let (weights, products) = (&self.first[..pairs], &mut self.sums[..pairs]);
+        let (sums, slope) = vectorized(
+            #[inline(always)]
+            move || {
+                let (mut sums, mut slope) = (Sums::default(), Sum::default());
+                for index in 0..direction.len().div_ceil(TILE) {
+                    let g = steps.prefetcher.load(step.gradient, index);
+                    if IN_PASSING {
+                        let (s, y) =
+                            (steps.fetch(pair.previous, index), changes.get(pair.previous, index));
+                        initial.catch_up(index, s, y, steps.prefetcher);
+                        let (s, y) =
+                            pair.store(index, &step, (direction, &g), &mut steps, &mut changes);
+                        initial.observe(index, &s, &y, &mut sums);
+                    }
+                    let r = initial.solve(index, changes.combine(index, g, weights));
+                    for (slot, product) in products.iter_mut().enumerate() {
+                        let y = changes.get(slot, index);
+                        product.add(|i| y[i] * r[i]);
+                    }
+                    slope.add(|i| g[i] * r[i]);
+                    store(direction, index, r);
+                }
+                (sums, slope.total())
             },
         );
         take_totals(&mut self.sums, &mut self.second);
         self.slope = slope;
+        sums
     }
 
-    /// Turns `Y'r` into the weights for which `r + S second` is the direction.
-    fn second_loop(&mut self) {
+    /// Turns `Y'r` into the weights for which `factor r + S second` is the direction.
+    fn second_loop(&mut self, factor: f64) {
+        self.slope *= factor;
         for (age, &i) in self.order.iter().enumerate() {
             let older = self.order[..age].iter().map(|&j| self.second[j] * self.product(j, i));
-            let along = (self.second[i] + older.sum::<f64>()) / self.product(i, i);
+            let along = (factor * self.second[i] + older.sum::<f64>()) / self.product(i, i);
             self.second[i] = self.first[i] - along;
+            self.slope += self.second[i] * self.slopes[i];
         }
     }
 
-    /// The third pass: adds `S second`.
-    fn add_steps(&mut self, r: &mut [f64]) {
-        self.slope += self.order.iter().map(|&i| self.second[i] * self.slopes[i]).sum::<f64>();
+    /// The third pass: turns `r` into the direction.
+    fn add_steps(&mut self, factor: f64, direction: &mut [f64]) {
         let (steps, weights) = (self.steps.tiles(), &self.second[..self.order.len()]);
         vectorized(
             #[inline(always)]
             move || {
-                for index in 0..r.len().div_ceil(TILE) {
-                    store(r, index, steps.combine(index, load(r, index, 0.0), weights));
+                for index in 0..direction.len().div_ceil(TILE) {
+                    let r = steps.prefetcher.load(direction, index);
+                    store(direction, index, steps.combine(index, tile(|i| factor * r[i]), weights));
                 }
             },
         );
+    }
+}
+
+impl Pair {
+    /// Stores and returns a tile of the pair, given the direction and that tile of the gradient.
+    #[inline(always)]
+    fn store(
+        &self,
+        index: usize,
+        step: &Step<'_>,
+        (direction, g): (&[f64], &Tile),
+        steps: &mut Tiles<'_>,
+        changes: &mut Tiles<'_>,
+    ) -> (Tile, Tile) {
+        let d = steps.prefetcher.load(direction, index);
+        let old_g = steps.prefetcher.load(step.old_gradient, index);
+        let (mut s, mut y) = (tile(|i| step.length * d[i]), tile(|i| g[i] - old_g[i]));
+        if self.of_step != 0.0 || self.of_change != 0.0 {
+            let (s_p, y_p) = (steps.get(self.previous, index), changes.get(self.previous, index));
+            s = tile(|i| s[i] - self.of_step * s_p[i]);
+            y = tile(|i| y[i] - self.of_change * y_p[i]);
+        }
+        // A write must first bring its cache line in.
+        steps.fetch(self.slot, index);
+        steps.set(self.slot, index, s);
+        changes.set(self.slot, index, y);
+        (s, y)
     }
 }
 

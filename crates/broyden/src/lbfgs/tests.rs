@@ -90,3 +90,26 @@ fn learned_initial_matrices_match_dense_projections() {
         compare_learned(Cosine::new(n).unwrap());
     }
 }
+
+#[test]
+fn the_default_uses_its_lagging_diagonal_once_that_has_the_advantage() {
+    for (n, memory) in [(13, 1), (37, 4)] {
+        let mut model = Lbfgs::new().memory(memory).conjugate_pairs(false).model(n).unwrap();
+        let mut walk = Walk::new(n, 0.5, &mut model);
+        walk.stretch(&mut model);
+        let (mut pairs, mut diagonal, mut advantage) = (Vec::new(), None, 0.0);
+        for _ in 0..30 {
+            let (s, y) = walk.step(&mut model);
+            let scalar = scaled_identity(&s, &y);
+            let scaled = self_scaled(diagonal.as_ref().unwrap_or(&scalar), &s, &y);
+            let initial = if advantage > 0.5 { scaled.clone() } else { scalar.clone() };
+            let misfit = |b: &Mat<f64>| dot(&s, &(b * &s)).ln();
+            advantage += 0.1 * (misfit(&scalar) - misfit(&scaled) - advantage);
+            diagonal = Some(project(&broyden(&scaled, &s, &y, 0.0), Diagonal::new(n).unwrap()));
+            pairs.push((s, y));
+            let kept = &pairs[pairs.len().saturating_sub(memory)..];
+            walk.assert_follows(&kept.iter().fold(initial, |b, (s, y)| broyden(&b, s, y, 0.0)));
+        }
+        assert!(advantage > 0.5);
+    }
+}
