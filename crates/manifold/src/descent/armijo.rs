@@ -66,7 +66,11 @@ impl<M: ?Sized> Rule<M> for Armijo {
         let lambda =
             if self.common.safeguarded { self.lambda? } else { self.lambda.unwrap_or(1.0) };
         at.gradient_step(lambda, step);
-        Some(Test::Armijo { fraction: self.gamma, contraction: self.sigma })
+        Some(Test::Armijo {
+            fraction: self.gamma,
+            contraction: self.sigma,
+            by_values: !self.common.safeguarded,
+        })
     }
 
     fn learn(&mut self, _: &M, taken: &Move<'_>) {

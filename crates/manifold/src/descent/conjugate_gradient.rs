@@ -59,7 +59,8 @@ impl<M: Manifold + ?Sized> Rule<M> for State {
         let norm = manifold.norm(&to.x, next);
         let slope = manifold.inner(&to.x, &to.gradient, next) / norm;
         let length = taken.length * (taken.slopes[0] / slope).abs().min(MAX_GROWTH);
-        kernels::scale(length / norm, next);
+        // Growing a long step would send the trial to where a curved space is hardly resolved.
+        kernels::scale(length.min(taken.length.max(1.0)) / norm, next);
     }
 
     fn forget(&mut self) {

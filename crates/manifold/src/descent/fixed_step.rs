@@ -6,7 +6,7 @@ use super::{Common, Move, Rule, Sample, Test, solver_methods};
 
 /// Asking for a tenth of the promised decrease rules out steps close to the edge of stability,
 /// which converge very slowly.
-const SAFEGUARD: Test = Test::Armijo { fraction: 0.1, contraction: 0.5 };
+const SAFEGUARD: Test = Test::Armijo { fraction: 0.1, contraction: 0.5, by_values: false };
 
 /// Gradient descent with a fixed step: `x <- R(x, -alpha g)`, where `R` is the retraction.
 ///

@@ -1,20 +1,24 @@
 //! The loop that all the descent methods share.
 
+use ottimo_core::line_search::{Line, Verdict};
 use ottimo_core::{Failure, Ledger, Method, Status, kernels};
 
-use super::search::{Search, Test, Trial, Verdict};
+use super::search::{Search, Test};
 use super::{Common, Move, Rule, Sample};
 use crate::spaces::ROUNDING;
 use crate::{Certificate, Cost, Manifold, cost};
 
-/// The relative error expected of a value: that of a sum of many terms.
-const VALUE_NOISE: f64 = 1e-13;
+/// The relative error expected of a value, as in the line searches: that of a sum of many terms.
+const VALUE_NOISE: f64 = 1e-12;
 
 /// The search that finds a rule its first step is fairly exact, as the rule will build on it.
 const OPENING: Test = Test::Wolfe { flatness: 0.1 };
 
 /// A step of this many resolutions is clear of rounding, and still measures local curvature.
 const CLEAR: f64 = 1e3;
+
+/// Over a step this long the terms of a cost can change their order of magnitude.
+const LONG_STEP: f64 = 0.1;
 
 /// After this many iterations without a lower value or a shorter gradient, the run has stalled.
 const PATIENCE: u64 = 200;
@@ -32,9 +36,14 @@ pub(super) struct Descent<'m, M: ?Sized> {
     carried: Vec<f64>,
     partials: Vec<f64>,
     phase: Phase,
+    search: Search,
+    /// The distance to the minimum, by the curvature along the last step, and at least that step: a
+    /// long one says little of the curvature at its end.
+    remaining: f64,
     /// Whether the search under way owes nothing to the rule.
     opening: bool,
-    start_value: f64,
+    /// The size of the value before the last long step, which rounding may still reflect.
+    large_value: f64,
     /// The value and gradient norm to beat, and the iteration at which one last was.
     progress: (f64, f64, u64),
     certificate: Certificate,
@@ -44,7 +53,8 @@ pub(super) struct Descent<'m, M: ?Sized> {
 enum Phase {
     Start,
     Propose,
-    Search(Search),
+    /// Try a step of this length.
+    Search(f64),
     /// No step helps: find out whether rounding is the reason.
     Diagnose,
 }
@@ -58,13 +68,13 @@ impl<M: Manifold + ?Sized, F: Cost + ?Sized> Method<F> for Descent<'_, M> {
                     self.test(ledger)?;
                     self.propose()
                 }
-                Phase::Search(mut search) => {
-                    let (value, slope) = self.try_length(search.length, f, ledger)?;
-                    match search.judge(value, slope) {
-                        Verdict::Accept => return self.accept(&search, slope, ledger),
-                        Verdict::Retry => Phase::Search(search),
-                        Verdict::Fail => self.recover(),
+                Phase::Search(length) => {
+                    let (value, slope) = self.try_length(length, f, ledger)?;
+                    match self.search.judge(length, value, slope) {
+                        Verdict::Accept => return self.accept(ledger),
+                        Verdict::Try(next) => Phase::Search(next),
                         Verdict::Unbounded => return Err(Status::Unbounded),
+                        _ => self.recover(),
                     }
                 }
                 Phase::Diagnose => return Err(self.diagnose(f, ledger)?),
@@ -97,8 +107,10 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
             carried: vec![0.0; 2 * n],
             partials: vec![0.0; start.len()],
             phase: Phase::Start,
+            search: Search { line: Line::new(0.0, 0.0), test: Test::Any, resolution: 0.0 },
+            remaining: 0.0,
             opening: false,
-            start_value: 0.0,
+            large_value: 0.0,
             progress: (f64::INFINITY, f64::INFINITY, 0),
             certificate: Certificate::UNKNOWN,
         }
@@ -113,7 +125,7 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
             ))));
         }
         self.current.copy_from(&self.trial);
-        self.start_value = value;
+        self.large_value = value.abs();
         self.certificate.threshold =
             self.options.absolute_tolerance.max(self.options.tolerance * gradient_norm);
         self.phase = Phase::Propose;
@@ -122,7 +134,10 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
 
     /// Ends the run if it should end at the current point.
     fn test(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
-        if self.current.gradient_norm <= self.certificate.threshold {
+        let near = self.remaining <= self.options.tolerance.sqrt();
+        let threshold =
+            if near { self.certificate.threshold } else { self.options.absolute_tolerance };
+        if self.current.gradient_norm <= threshold {
             if self.current.value <= self.best.value + self.level() {
                 self.promote_current(ledger);
                 return Err(Status::Converged);
@@ -152,10 +167,10 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         self.opening = false;
         let length = self.manifold.norm(&self.current.x, &self.direction);
         kernels::scale(1.0 / length, &mut self.direction);
-        let search = self.search(length, test);
-        let descends = search.origin.slope < 0.0 || !self.options.safeguarded;
-        if descends && length.is_normal() && length > self.manifold.resolution(&self.current.x) {
-            Phase::Search(search)
+        self.begin_search(test);
+        let descends = self.search.line.origin().slope < 0.0 || !self.options.safeguarded;
+        if descends && length.is_normal() && length > self.search.resolution {
+            Phase::Search(length)
         } else {
             self.recover()
         }
@@ -165,8 +180,8 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
     fn open(&mut self) -> Phase {
         self.opening = true;
         self.current.gradient_step(1.0 / self.current.gradient_norm, &mut self.direction);
-        let length = (CLEAR * self.manifold.resolution(&self.current.x)).max(1.0);
-        Phase::Search(self.search(length, OPENING))
+        self.begin_search(OPENING);
+        Phase::Search((CLEAR * self.search.resolution).max(1.0))
     }
 
     fn recover(&mut self) -> Phase {
@@ -177,12 +192,13 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         self.open()
     }
 
-    fn search(&self, length: f64, test: Test) -> Search {
+    fn begin_search(&mut self, test: Test) {
         let Sample { x, value, gradient, .. } = &self.current;
         let slope = self.manifold.inner(x, gradient, &self.direction);
-        let level = if self.options.safeguarded { self.level() } else { 0.0 };
-        let origin = Trial { length: 0.0, value: *value, slope };
-        Search::new(origin, length, test, self.manifold.resolution(x), level)
+        self.search.line.reset(*value, slope);
+        self.search.line.raise_noise(self.level());
+        (self.search.test, self.search.resolution) =
+            (test, self.manifold.resolution(x).max(f64::MIN_POSITIVE));
     }
 
     /// The value and slope at this distance along the direction; NaN if there are none.
@@ -212,19 +228,25 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         Ok((self.trial.value, slope))
     }
 
-    fn accept(&mut self, search: &Search, slope: f64, ledger: &mut Ledger) -> Result<(), Status> {
+    fn accept(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
         let (direction, change) = self.carried.split_at_mut(self.direction.len());
         kernels::axpby(1.0, &self.trial.gradient, -1.0, change);
+        let (line, length) = (&self.search.line, self.search.line.latest().step);
+        let steps_left = self.trial.gradient_norm / self.manifold.norm(&self.trial.x, change);
+        self.remaining = length * steps_left.max(1.0);
         let taken = Move {
             from: &self.current,
             to: &self.trial,
-            length: search.length,
+            length,
             direction,
             change,
-            slopes: [search.origin.slope, slope],
-            at_first_try: !search.retried,
+            slopes: [line.origin().slope, line.latest().slope],
+            at_first_try: line.trials().len() == 1,
         };
         self.rule.learn(self.manifold, &taken);
+        if length > LONG_STEP {
+            self.large_value = self.current.value.abs();
+        }
         std::mem::swap(&mut self.current, &mut self.trial);
         // Between level values, the shorter gradient marks the better point.
         if self.current.value <= self.best.value + self.level()
@@ -253,7 +275,9 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         kernels::axpby(1.0, &self.trial.gradient, -1.0, change);
         // Twice, since the search gives up on a bracket one resolution wide.
         let floor = 2.0 * self.manifold.norm(&self.trial.x, change) / CLEAR;
-        if !(self.current.gradient_norm <= floor) {
+        let gradient_norm = self.current.gradient_norm;
+        let near = 2.0 * resolution * (gradient_norm / floor) <= self.options.tolerance.sqrt();
+        if !(gradient_norm <= floor || (near && gradient_norm <= self.certificate.threshold)) {
             return Ok(Status::Stalled);
         }
         self.promote_current(ledger);
@@ -294,9 +318,9 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
     }
 
     /// The difference of values that may be rounding. A value near zero can be what is left of
-    /// terms as large as the first one.
+    /// larger terms.
     fn level(&self) -> f64 {
-        VALUE_NOISE * self.best.value.abs() + ROUNDING * self.start_value.abs()
+        VALUE_NOISE * self.best.value.abs() + ROUNDING * self.large_value
     }
 
     /// The change of value within the resolution of the current point.

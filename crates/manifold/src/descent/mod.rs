@@ -114,7 +114,8 @@ macro_rules! solver_methods {
         }
 
         /// Converges once the gradient norm is at most this fraction of that at the start.
-        /// The default is 1e-8.
+        /// The default is 1e-8. As the gradient at a far start can be huge, the last step, and the
+        /// estimated distance to the minimum, must also be within the square root of this.
         pub fn tolerance(mut self, tolerance: f64) -> Self {
             self.common.tolerance = tolerance;
             self

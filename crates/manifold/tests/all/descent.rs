@@ -38,10 +38,16 @@ fn paths(m: &(dyn Geodesic + Sync), points: &[f64], start: &[f64]) -> Vec<Vec<f6
         Lbfgs::new().safeguarded(false).start(m, &f, start),
     ];
     let path = |mut run: Run<'_, _>| {
-        let mut iterates = Vec::new();
+        let (mut iterates, mut last) = (Vec::new(), f64::INFINITY);
         run.finish_observed(&mut f, |progress| {
             iterates.extend_from_slice(progress.point());
-            if progress.iterations() < 6 { Control::Continue } else { Control::Stop }
+            // Closer to the minimum, rounding decides what a line search does.
+            let change = (std::mem::replace(&mut last, progress.value()) - progress.value()).abs();
+            if progress.iterations() < 8 && change > 1e-6 {
+                Control::Continue
+            } else {
+                Control::Stop
+            }
         });
         iterates
     };
@@ -59,10 +65,13 @@ proptest! {
     fn both_models_give_the_same_iterates(seed: u64, n in 2..5usize) {
         let (ball, points) = (PoincareBall::new(n)?, Random::new(seed).in_ball(10, n, 1.0));
         let (sheet, images) = (ball.hyperboloid(), lifted(&ball, n, &points));
-        for (flat, curved) in paths(&ball, &points, &points[..n]).iter().zip(paths(&sheet, &images, &images[..=n])) {
-            assert!(flat.len() >= 3 * n && flat.len() / n == curved.len() / (n + 1));
-            for (x, y) in lifted(&ball, n, flat).chunks(n + 1).zip(curved.chunks(n + 1)) {
-                assert!(sheet.distance(x, y) < 1e-9);
+        let pairs = paths(&ball, &points, &points[..n]).into_iter().zip(paths(&sheet, &images, &images[..=n]));
+        for (method, (flat, curved)) in pairs.enumerate() {
+            // A line search interpolates differences of values, which magnifies their rounding.
+            let allowed = if method < 5 { 1e-8 } else { 1e-12 };
+            assert!(flat.len() >= 2 * n && flat.len() / n == curved.len() / (n + 1));
+            for (x, y) in lifted(&ball, n, &flat).chunks(n + 1).zip(curved.chunks(n + 1)) {
+                assert!(sheet.distance(x, y) < allowed, "{method}: {}", sheet.distance(x, y));
             }
         }
     }
@@ -131,6 +140,16 @@ fn the_likeliest_covariance_is_that_of_the_sample() {
         let report = run.finish(&mut f);
         assert_eq!(report.status(), Status::Converged);
         assert!(apart(report.point(), &[0.6, -0.2, -0.2, 0.4]) < 1e-5);
+    }
+    // From here the gradient falls by the default tolerance long before the minimum is near.
+    let far = [1e30, 0.0, 0.0, 1e20];
+    for mut run in each_method!(&spd, &f, &far).into_iter().skip(1) {
+        let report = run.finish(&mut f);
+        assert!(
+            report.status() == Status::Converged
+                && apart(report.point(), &[0.6, -0.2, -0.2, 0.4]) < 1e-3,
+            "{report:?}"
+        );
     }
 }
 
