@@ -191,8 +191,7 @@ impl Bundle {
         let shares = [first.weight / weight, second.weight / weight];
         first.slope.add_to(shares[0], &mut self.zeros);
         second.slope.add_to(shares[1], &mut self.zeros);
-        first.slope.set_dense(&self.zeros);
-        self.zeros.fill(0.0);
+        first.slope.take(&mut self.zeros);
         (first.height, first.weight) =
             (shares[0] * first.height + shares[1] * second.height, weight);
 

@@ -90,6 +90,9 @@ impl Model {
         for buffer in [&mut self.lower, &mut self.upper, &mut self.step, &mut self.aggregate] {
             buffer.resize(n, 0.0);
         }
+        if !(domain.constraints().is_empty() && self.domain.constraints().is_empty()) {
+            self.active_set.invalidate();
+        }
         self.bundle.set_constraints(domain.constraints(), &self.centre);
         self.restrict(domain);
         self.forget_metric();
@@ -107,7 +110,6 @@ impl Model {
     /// Makes the next master problem read the stabilizer's weights again.
     pub(crate) fn forget_metric(&mut self) {
         self.metric.clear();
-        self.active_set.invalidate();
     }
 
     /// The function's value at the centre, as the cuts there gave it.
@@ -168,6 +170,7 @@ impl Model {
             self.metric.resize(self.centre.len(), 0.0);
             stabilizer.curvature(1.0, &self.centre, &mut self.metric);
             self.metric.iter_mut().for_each(|weight| *weight = 1.0 / *weight);
+            self.active_set.expect_metric(&self.metric);
         }
         let problem = Problem {
             linear: &self.linear,

@@ -135,7 +135,8 @@ fn reduce(x: &[f64], y: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     )
 }
 
-#[inline(always)]
+// Not inlined: seeing the tree of additions, the compiler would shape the loops' vectors after it.
+#[inline(never)]
 fn total(mut sums: [f64; LANES]) -> f64 {
     let mut width = LANES / 2;
     while width > 0 {

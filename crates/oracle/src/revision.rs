@@ -116,15 +116,17 @@ impl Change {
     }
 
     /// Brings a vector with one entry a variable to the new numbering. New entries are `fill`.
-    pub fn apply<T: Clone>(&self, vector: &mut Vec<T>, fill: T) {
-        if !self.removed.is_empty() {
-            let mut removed = self.removed.iter().copied().peekable();
-            let mut index = 0;
-            vector.retain(|_| {
-                index += 1;
-                removed.next_if_eq(&(index - 1)).is_none()
-            });
+    ///
+    /// # Panics
+    /// If the vector is too short to hold a removed variable.
+    pub fn apply<T: Copy>(&self, vector: &mut Vec<T>, fill: T) {
+        let mut kept = self.removed.first().copied().unwrap_or(vector.len());
+        for (place, &variable) in self.removed.iter().enumerate() {
+            let end = self.removed.get(place + 1).copied().unwrap_or(vector.len());
+            vector.copy_within(variable + 1..end, kept);
+            kept += end - variable - 1;
         }
-        vector.resize(vector.len() + self.added, fill);
+        vector.truncate(kept);
+        vector.resize(kept + self.added, fill);
     }
 }

@@ -13,7 +13,7 @@ use crate::Stabilizer;
 use crate::gauge::Gauge;
 use crate::intake::Intake;
 use crate::master::Outcome;
-use crate::method::{Context, Options, Strategy, Trial};
+use crate::method::{Context, Options, Strategy, Trial, first_t};
 use crate::model::Model;
 
 /// The search for a first point aims this far inside the feasibility cuts, relatively. Without it, the
@@ -106,6 +106,7 @@ impl Engine {
         self.check_shape(oracle)?;
         self.strategy.enclosure(&oracle.domain(), oracle.enclosure().as_ref())?;
         self.model.read(oracle)?;
+        self.model.active_set.invalidate();
         self.model.bundle.retain(|element| {
             element.component().is_none_or(|component| keep(component, element.primal()))
         });
@@ -128,7 +129,7 @@ impl Engine {
             return Err(Status::Converged);
         }
         self.model.deadline = ledger.deadline();
-        if self.is_dynamic && self.reviser.is_due() {
+        if self.is_dynamic && self.reviser.is_due(self.model.bundle.components()) {
             self.revise(oracle, stabilizer, ledger, false)?;
         }
         while let Err(status) = self.propose(stabilizer) {
@@ -200,14 +201,23 @@ impl Engine {
             self.note_value();
             self.has_centre = true;
             self.watchdog = Watchdog::default();
-            self.gauge.steepness = self.gauge.steepness.max(kernels::norm(&self.subgradient));
             self.model.bundle.normalize();
-            self.strategy.begin(
-                Context { model: &mut self.model, gauge: &mut self.gauge, stabilizer },
-                &self.subgradient,
-            );
+            self.begin(stabilizer);
         }
         ledger.record(&self.trial, self.trial_value)
+    }
+
+    /// Starts the strategy from the centre and its subgradient.
+    fn begin(&mut self, stabilizer: &mut dyn Stabilizer) {
+        let has_scale = self.gauge.steepness > 0.0;
+        self.gauge.steepness = self.gauge.steepness.max(kernels::norm(&self.subgradient));
+        let context = Context { model: &mut self.model, gauge: &mut self.gauge, stabilizer };
+        let first_t = self.options.initial_t.unwrap_or(first_t(
+            &mut *context.model,
+            context.stabilizer,
+            &self.subgradient,
+        ));
+        self.strategy.begin(context, &self.subgradient, (!has_scale).then_some(first_t));
     }
 
     /// Asks the oracle at the trial point. Returns false if the value overflowed, and a shorter step

@@ -6,8 +6,11 @@ use ottimo_oracle::{Change, Oracle, Revision};
 use super::Engine;
 use crate::Stabilizer;
 
-/// Iterations between revisions. Each costs a separation and a new factor of the master.
+/// Iterations between revisions. Each costs a separation, and a pass over the bundle.
 const PERIOD: usize = 5;
+/// With this many components every iteration revises. Such a model would otherwise solve the problem
+/// on its present variables to a vertex, which tells the separation little.
+const MANY_COMPONENTS: usize = 32;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Reviser {
@@ -17,9 +20,9 @@ pub(super) struct Reviser {
 }
 
 impl Reviser {
-    pub(super) fn is_due(&mut self) -> bool {
+    pub(super) fn is_due(&mut self, components: usize) -> bool {
         self.iterations += 1;
-        self.iterations % PERIOD == 1
+        components >= MANY_COMPONENTS || self.iterations % PERIOD == 1
     }
 }
 
@@ -74,14 +77,25 @@ impl Engine {
         // Until all below has succeeded, a resumed run must start over from the centre.
         self.has_centre = false;
         let extension = self.model.bundle.revise(change, oracle);
-        self.model.read(oracle)?;
+        let shape = self.model.read(oracle);
+        if extension.is_err() || shape.is_err() {
+            self.model.active_set.invalidate();
+        }
+        self.model.active_set.revise(&self.model.bundle, change);
         extension?;
+        shape?;
         if self.model.centre.iter().rev().take(change.added()).any(|entry| *entry != 0.0) {
             return Err(Failure::new("the bounds of a new variable exclude zero"));
         }
         stabilizer.prepare(oracle.dimension())?;
         self.fit(oracle)?;
         self.has_centre = true;
+        // A run that starts without variables has had no subgradient to take its scale from.
+        if self.gauge.steepness == 0.0 {
+            self.subgradient.clone_from(&self.model.linear);
+            self.model.bundle.aggregate(&mut self.subgradient);
+            self.begin(stabilizer);
+        }
         Ok(())
     }
 }

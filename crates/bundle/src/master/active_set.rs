@@ -8,6 +8,7 @@
 //! iterations and not accuracy.
 
 use ottimo_core::kernels;
+use ottimo_oracle::Change;
 
 use super::base::Base;
 use super::factor::RIDGE;
@@ -63,6 +64,22 @@ impl ActiveSet {
     /// Makes the next solve start from the weights alone.
     pub(crate) fn invalidate(&mut self) {
         self.is_warm = false;
+    }
+
+    /// Keeps the factor through a `change` of the variables that the bundle has already taken. The new
+    /// variables count as being at a bound until the next solve frees them.
+    pub(crate) fn revise(&mut self, bundle: &Bundle, change: &Change) {
+        self.is_warm = self.is_warm && self.base.revise(bundle, change);
+        if self.is_warm {
+            change.apply(&mut self.step, 0.0);
+            self.change.resize(self.step.len(), 0.0);
+        }
+    }
+
+    /// Starts afresh unless the factor was made with this `metric`.
+    pub(crate) fn expect_metric(&mut self, metric: &[f64]) {
+        self.is_warm &=
+            self.base.mask.iter().zip(metric).all(|(mask, metric)| *mask == 0.0 || mask == metric);
     }
 
     /// The step of the last solve.
@@ -361,8 +378,8 @@ impl ActiveSet {
             }
             step[j] = new;
         }
-        // Beyond this many rank-one changes a new factor is cheaper.
-        let mut is_sound = self.is_warm && self.switches.len() <= 4 + self.base.members.len() / 2;
+        let mut is_sound = self.is_warm
+            && (self.switches.len() <= 4 || self.switches.len() <= self.base.switches_a_rebuild());
         // Freeing variables first keeps the matrix as far from singular as it can be.
         for freeing in [true, false] {
             for &(j, jump) in &self.switches {

@@ -1,5 +1,7 @@
 //! The base of the active-set method: the cuts that may have a weight, and their factor.
 
+use ottimo_oracle::Change;
+
 use super::factor::Factor;
 use crate::bundle::Bundle;
 use crate::slope::Slope;
@@ -105,7 +107,7 @@ impl Base {
             .find(|length| *length > 0.0)
             .unwrap_or(1.0);
         self.factor.append(
-            &mut self.column,
+            &self.column,
             diagonal,
             diagonal.max(self.least_weight * length * length),
         );
@@ -160,12 +162,37 @@ impl Base {
             *gradient -= *entry * jump;
             *entry *= root;
         }
-        if weight > old {
-            self.factor.update(&mut self.column);
-            true
-        } else {
-            self.factor.downdate(&mut self.column)
+        self.factor.update((weight - old).signum(), &self.column)
+    }
+
+    /// How many [switches](Self::switch) cost as much as a rebuild.
+    pub(super) fn switches_a_rebuild(&self) -> usize {
+        /// Fetching a member's entry costs as much as this many entries of the factor.
+        const FETCH: usize = 100;
+        let size = self.members.len();
+        let products: usize = self.members.iter().map(|member| member.difference.cost()).sum();
+        (products / 2 + 4 * self.mask.len() + size * size / 6) / (size + FETCH)
+    }
+
+    /// Follows a `change` of the variables that the bundle has already taken. Returns false if the
+    /// factor must be rebuilt.
+    pub(super) fn revise(&mut self, bundle: &Bundle, change: &Change) -> bool {
+        if !change
+            .removed()
+            .iter()
+            .all(|&variable| self.mask[variable] == 0.0 || self.switch(variable, 0.0, 0.0))
+        {
+            return false;
         }
+        change.apply(&mut self.mask, 0.0);
+        self.zeros.resize(self.mask.len(), 0.0);
+        for member in &mut self.members {
+            let key = bundle[member.slot]
+                .component()
+                .map(|component| &bundle[self.keys[component]].slope);
+            member.difference.set_difference(&bundle[member.slot].slope, key, &mut self.zeros);
+        }
+        true
     }
 
     fn remove(&mut self, place: usize) {

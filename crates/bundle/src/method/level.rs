@@ -1,10 +1,10 @@
 //! The level method and its doubly stabilized form.
 
 use ottimo_core::{Error, Status, kernels};
-use ottimo_oracle::Oracle;
+use ottimo_oracle::{Change, Oracle};
 
 use super::options::shared_setters;
-use super::step_control::{Controller, first_t};
+use super::step_control::Controller;
 use super::{Context, Options, StepControl, Strategy, Trial, WORTHWHILE};
 use crate::{Quadratic, Run};
 
@@ -72,11 +72,12 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub(super) fn begin(&mut self, mut context: Context<'_>, subgradient: &[f64]) {
-        let t = first_t(&mut context, subgradient);
-        if self.t.is_nan() {
-            self.centre_t = t;
-        }
+    pub(super) fn follow(&mut self, change: &Change) {
+        self.proximal.iter_mut().for_each(|controller| controller.follow(change));
+    }
+
+    pub(super) fn begin(&mut self, subgradient: &[f64], t: Option<f64>) {
+        self.centre_t = t.unwrap_or(self.centre_t);
         self.t = self.centre_t;
         self.depth = self.t * kernels::dot(subgradient, subgradient);
     }

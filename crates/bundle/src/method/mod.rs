@@ -17,6 +17,7 @@ use ottimo_core::{Error, Status, kernels};
 use ottimo_oracle::{Answer, Change, Cut, Domain};
 pub use proximal::Proximal;
 pub use step_control::StepControl;
+pub(crate) use step_control::first_t;
 
 use crate::gauge::Gauge;
 use crate::intake::Intake;
@@ -145,12 +146,12 @@ pub(crate) enum Strategy {
 }
 
 impl Strategy {
-    /// Starts from a new centre, whose cuts are in the bundle.
-    pub(crate) fn begin(&mut self, context: Context<'_>, subgradient: &[f64]) {
+    /// Starts from a new centre, whose cuts are in the bundle. Without a `t`, that of the last run stays.
+    pub(crate) fn begin(&mut self, context: Context<'_>, subgradient: &[f64], t: Option<f64>) {
         match self {
-            Self::Proximal(state) => state.begin(context, subgradient),
-            Self::Level(state) => state.begin(context, subgradient),
-            Self::Nonmonotone(state) => state.begin(context, subgradient),
+            Self::Proximal(state) => state.begin(subgradient, t),
+            Self::Level(state) => state.begin(subgradient, t),
+            Self::Nonmonotone(state) => state.begin(context, subgradient, t),
             #[cfg(feature = "lp")]
             Self::CuttingPlane => {}
         }
@@ -224,7 +225,9 @@ impl Strategy {
         match self {
             Self::Proximal(state) => state.follow(change),
             Self::Nonmonotone(state) => state.follow(change),
-            _ => {}
+            Self::Level(state) => state.follow(change),
+            #[cfg(feature = "lp")]
+            Self::CuttingPlane => {}
         }
     }
 

@@ -4,7 +4,7 @@ use ottimo_core::{Error, Status, kernels, validate};
 use ottimo_oracle::{Change, Oracle};
 
 use super::options::shared_setters;
-use super::step_control::{Controller, first_t};
+use super::step_control::Controller;
 use super::{Context, Options, StepControl, Strategy, Trial};
 use crate::{Form, Quadratic, Run, Stabilizer};
 
@@ -28,7 +28,6 @@ pub struct Nonmonotone<S = Quadratic> {
     points: usize,
     auxiliary_bundle: bool,
     control: StepControl,
-    initial_t: Option<f64>,
 }
 
 impl Default for Nonmonotone {
@@ -40,7 +39,6 @@ impl Default for Nonmonotone {
             points: 2,
             auxiliary_bundle: false,
             control: StepControl::Adaptive,
-            initial_t: None,
         }
     }
 }
@@ -55,8 +53,8 @@ impl Nonmonotone {
 impl<S: Stabilizer + Clone> Nonmonotone<S> {
     /// Replaces the stabilizer, which must be strictly convex. Default: [`Quadratic`].
     pub fn stabilizer<T: Stabilizer + Clone>(self, stabilizer: T) -> Nonmonotone<T> {
-        let Self { options, lambda, points, auxiliary_bundle, control, initial_t, .. } = self;
-        Nonmonotone { options, stabilizer, lambda, points, auxiliary_bundle, control, initial_t }
+        let Self { options, lambda, points, auxiliary_bundle, control, .. } = self;
+        Nonmonotone { options, stabilizer, lambda, points, auxiliary_bundle, control }
     }
 
     /// Sets the weight of the value in the merit. With zero, convergence needs a strictly convex
@@ -89,7 +87,7 @@ impl<S: Stabilizer + Clone> Nonmonotone<S> {
 
     /// Sets the first `t`. Default: chosen from the start, its value and its subgradient.
     pub fn initial_t(mut self, t: f64) -> Self {
-        self.initial_t = Some(t);
+        self.options.initial_t = Some(t);
         self
     }
 
@@ -99,7 +97,6 @@ impl<S: Stabilizer + Clone> Nonmonotone<S> {
     pub fn start(&self, oracle: &dyn Oracle, start: &[f64]) -> Result<Run<S>, Error> {
         validate::non_negative("lambda", self.lambda)?;
         validate::option("points", self.points, self.points >= 2, "at least 2")?;
-        self.initial_t.map_or(Ok(()), |t| validate::positive("initial_t", t))?;
         let form = self.stabilizer.form(1.0);
         validate::option(
             "stabilizer",
@@ -107,15 +104,14 @@ impl<S: Stabilizer + Clone> Nonmonotone<S> {
             matches!(form, Form::Quadratic | Form::Smooth),
             "strictly convex",
         )?;
-        let t = self.initial_t.unwrap_or(f64::NAN);
         let state = State {
             lambda: self.lambda,
             capacity: self.points,
             auxiliary_bundle: self.auxiliary_bundle,
             controller: Controller::new(self.control),
-            t,
-            wanted_t: t,
-            long_t: t,
+            t: f64::NAN,
+            wanted_t: f64::NAN,
+            long_t: f64::NAN,
             merit: f64::INFINITY,
             points: Vec::new(),
             subgradient: Vec::new(),
@@ -159,11 +155,8 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub(super) fn begin(&mut self, mut context: Context<'_>, subgradient: &[f64]) {
-        let t = first_t(&mut context, subgradient);
-        if self.t.is_nan() {
-            self.t = t;
-        }
+    pub(super) fn begin(&mut self, context: Context<'_>, subgradient: &[f64], t: Option<f64>) {
+        self.t = t.unwrap_or(self.t);
         (self.wanted_t, self.merit) = (self.t, f64::INFINITY);
         self.points = vec![Point {
             x: context.model.centre.clone(),
@@ -272,6 +265,7 @@ impl State {
     pub(super) fn follow(&mut self, change: &Change) {
         self.points.iter_mut().for_each(|point| change.apply(&mut point.x, 0.0));
         change.apply(&mut self.subgradient, 0.0);
+        self.controller.follow(change);
         self.merit = f64::INFINITY;
     }
 

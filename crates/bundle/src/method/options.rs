@@ -21,11 +21,13 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) tolerance: Tolerance,
     pub(crate) bundle_size: Option<usize>,
+    pub(crate) initial_t: Option<f64>,
 }
 
 impl Options {
     pub(crate) fn validate(&self, components: usize) -> Result<(), Error> {
         self.tolerance.validate()?;
+        self.initial_t.map_or(Ok(()), |t| validate::positive("initial_t", t))?;
         let (size, least) = (self.bundle_size.unwrap_or(usize::MAX), 2 * components);
         validate::option(
             "bundle_size",

@@ -1,10 +1,10 @@
 //! The proximal bundle method.
 
-use ottimo_core::{Error, Status, kernels, validate};
+use ottimo_core::{Error, Status, kernels};
 use ottimo_oracle::{Change, Oracle};
 
 use super::options::shared_setters;
-use super::step_control::{Controller, first_t};
+use super::step_control::Controller;
 use super::{Context, Options, StepControl, Strategy, Trial};
 use crate::{Quadratic, Run, Stabilizer};
 
@@ -19,7 +19,6 @@ pub struct Proximal<S = Quadratic> {
     options: Options,
     stabilizer: S,
     control: StepControl,
-    initial_t: Option<f64>,
 }
 
 impl Proximal {
@@ -32,12 +31,7 @@ impl Proximal {
 impl<S: Stabilizer + Clone> Proximal<S> {
     /// Replaces the stabilizer. Default: [`Quadratic`], whose master problem is by far the fastest.
     pub fn stabilizer<T: Stabilizer + Clone>(self, stabilizer: T) -> Proximal<T> {
-        Proximal {
-            options: self.options,
-            stabilizer,
-            control: self.control,
-            initial_t: self.initial_t,
-        }
+        Proximal { options: self.options, stabilizer, control: self.control }
     }
 
     /// Sets the rule for `t`. Default: [`StepControl::Adaptive`].
@@ -48,7 +42,7 @@ impl<S: Stabilizer + Clone> Proximal<S> {
 
     /// Sets the first `t`. Default: chosen from the start, its value and its subgradient.
     pub fn initial_t(mut self, t: f64) -> Self {
-        self.initial_t = Some(t);
+        self.options.initial_t = Some(t);
         self
     }
 
@@ -56,9 +50,8 @@ impl<S: Stabilizer + Clone> Proximal<S> {
 
     /// Checks the input and returns a run that has not evaluated anything yet.
     pub fn start(&self, oracle: &dyn Oracle, start: &[f64]) -> Result<Run<S>, Error> {
-        self.initial_t.map_or(Ok(()), |t| validate::positive("initial_t", t))?;
         let state = State {
-            t: self.initial_t.unwrap_or(f64::NAN),
+            t: f64::NAN,
             long_t: f64::NAN,
             controller: Controller::new(self.control),
             subgradient: Vec::new(),
@@ -69,7 +62,6 @@ impl<S: Stabilizer + Clone> Proximal<S> {
 
 #[derive(Clone, Debug)]
 pub(crate) struct State {
-    /// NaN until it is chosen.
     t: f64,
     /// The `t` of the step on trial: larger if the step had to be lengthened.
     long_t: f64,
@@ -79,11 +71,8 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub(super) fn begin(&mut self, mut context: Context<'_>, subgradient: &[f64]) {
-        let t = first_t(&mut context, subgradient);
-        if self.t.is_nan() {
-            self.t = t;
-        }
+    pub(super) fn begin(&mut self, subgradient: &[f64], t: Option<f64>) {
+        self.t = t.unwrap_or(self.t);
         self.subgradient = subgradient.to_vec();
     }
 
@@ -118,5 +107,6 @@ impl State {
 
     pub(super) fn follow(&mut self, change: &Change) {
         change.apply(&mut self.subgradient, 0.0);
+        self.controller.follow(change);
     }
 }

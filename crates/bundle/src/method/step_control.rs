@@ -5,8 +5,9 @@
 //! changes the mean number of calls by a few percent.
 
 use ottimo_core::kernels;
+use ottimo_oracle::Change;
 
-use super::{Context, Trial};
+use super::Trial;
 use crate::model::Model;
 use crate::{Form, Stabilizer};
 
@@ -52,10 +53,9 @@ pub enum StepControl {
 ///
 /// The start's norm and the distance at which its cut reaches zero are the only lengths known. Both
 /// scale with `x` and neither with `f`, so their geometric mean is the length of the first step.
-pub(super) fn first_t(context: &mut Context<'_>, subgradient: &[f64]) -> f64 {
+pub(crate) fn first_t(model: &mut Model, stabilizer: &dyn Stabilizer, subgradient: &[f64]) -> f64 {
     /// A constant in the function can make the second length anything, so the first limits the mean.
     const RANGE: (f64, f64) = (1e-3, 10.0);
-    let (model, stabilizer) = (&mut *context.model, &*context.stabilizer);
     let (by_point, by_value) =
         (kernels::norm(&model.centre), model.value().abs() / kernels::norm(subgradient));
     let mean = by_point * (by_value / by_point).sqrt().clamp(RANGE.0, RANGE.1);
@@ -77,11 +77,18 @@ pub(super) struct Controller {
     /// Whether a step from this centre has been lengthened. Null steps must not undo that: a shorter
     /// step would be futile again.
     is_held: bool,
+    /// Whether variables have been added since the last trial. While they are, `t` does not rise: the
+    /// model is good only on those it has, and short steps keep the recovered primal central.
+    has_grown: bool,
 }
 
 impl Controller {
     pub(super) fn new(control: StepControl) -> Self {
-        Self { control, streak: 0, is_held: false }
+        Self { control, streak: 0, is_held: false, has_grown: false }
+    }
+
+    pub(super) fn follow(&mut self, change: &Change) {
+        self.has_grown |= change.added() > 0;
     }
 
     /// The `t` after a `trial` made with `long_t`, which is `t` unless the step was lengthened.
@@ -120,6 +127,7 @@ impl Controller {
             StepControl::Reversal if self.streak % REVERSAL_STREAK == 0 => 0.5,
             StepControl::Reversal => 1.0,
         };
+        let factor = if std::mem::take(&mut self.has_grown) { factor.min(1.0) } else { factor };
         if is_serious || factor < 1.0 {
             model.reach =
                 factor.max(if is_serious { 2.0 } else { 0.0 }) * kernels::max_norm(&model.step);
