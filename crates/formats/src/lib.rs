@@ -14,6 +14,7 @@
 
 mod error;
 pub mod libsvm;
+pub mod max_cut;
 pub mod numbers;
 pub mod points;
 pub mod set_cover;

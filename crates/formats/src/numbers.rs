@@ -8,6 +8,9 @@ use std::fmt::Display;
 use crate::error::quote;
 use crate::{Error, Source};
 
+/// The largest count in a header: indices are stored in 32 bits.
+pub(crate) const MAX_COUNT: usize = u32::MAX as usize - 1;
+
 /// Reads all the numbers in a file.
 pub fn read(source: &Source) -> Result<Vec<f64>, Error> {
     Ok(Numbers::read(source)?.values)

@@ -2,11 +2,8 @@
 
 use ottimo_problems::set_cover::SetCover;
 
-use crate::numbers::{Cursor, Numbers};
+use crate::numbers::{Cursor, MAX_COUNT, Numbers};
 use crate::{Error, Source};
-
-/// The most rows or columns: indices are stored in 32 bits.
-const MAX_COUNT: usize = u32::MAX as usize - 1;
 
 /// The order of a file after its header `rows columns`. Indices count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,5 +18,6 @@
 pub mod classic;
 pub mod learning;
 pub mod logistic;
+pub mod max_cut;
 pub mod set_cover;
 pub mod smooth;

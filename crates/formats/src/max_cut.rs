@@ -1,0 +1,26 @@
+//! Weighted graphs as the Biq Mac Library and the Gset store them.
+
+use ottimo_problems::max_cut::MaxCut;
+
+use crate::numbers::{MAX_COUNT, Numbers};
+use crate::{Error, Source};
+
+/// Reads a header `nodes edges`, then `i j weight` for each edge, with nodes counted from 1.
+pub fn read(source: &Source) -> Result<MaxCut, Error> {
+    let numbers = Numbers::read(source)?;
+    let mut cursor = numbers.cursor();
+    let nodes = cursor.whole("the number of nodes", 1..=MAX_COUNT)?;
+    let count = cursor.whole("the number of edges", 0..=MAX_COUNT / 2)?;
+    let mut edges = Vec::new();
+    for edge in 1..=count {
+        let first = cursor.whole(format_args!("the first node of edge {edge}"), 1..=nodes)?;
+        let second = cursor.whole(format_args!("the second node of edge {edge}"), 1..=nodes)?;
+        edges.push((
+            first - 1,
+            second - 1,
+            cursor.number(format_args!("the weight of edge {edge}"))?,
+        ));
+    }
+    cursor.end(format_args!("{count} edges"))?;
+    MaxCut::new(nodes, edges).map_err(|error| source.error(error))
+}
