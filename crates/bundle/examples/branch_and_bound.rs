@@ -6,6 +6,9 @@ use ottimo_bundle::oracle::{Lagrangian, Relaxation, Sense};
 use ottimo_bundle::{Constraint, Error, Limits, Proximal, Run, Status};
 use ottimo_problems::set_cover::SetCover;
 
+/// The columns of a component. A fixing then spoils the cuts of one component only.
+const BLOCK: usize = 10;
+
 struct Search {
     costs: Vec<f64>,
     rows: Vec<Constraint>,
@@ -18,22 +21,30 @@ struct Search {
 impl Search {
     /// The dual of a node, in which some columns are `fixed` to 0 or 1.
     fn dual(&self, fixed: &[(usize, f64)]) -> Result<impl Relaxation + use<>, Error> {
-        let fixed = fixed.to_vec();
-        Lagrangian::new(Sense::Minimize, &self.costs, &self.rows, move |costs, x| {
-            x.iter_mut().zip(costs).for_each(|(x, cost)| *x = f64::from(*cost < 0.0));
-            fixed.iter().for_each(|&(column, value)| x[column] = value);
-            Ok(())
-        })
+        let block = |first: usize| {
+            let fixed: Vec<_> =
+                fixed.iter().copied().filter(|fixing| fixing.0 / BLOCK == first / BLOCK).collect();
+            let subproblem = move |costs: &[f64], x: &mut [f64]| {
+                x.iter_mut().zip(costs).for_each(|(x, cost)| *x = f64::from(*cost < 0.0));
+                fixed.iter().for_each(|&(column, value)| x[column - first] = value);
+                Ok(())
+            };
+            (BLOCK, subproblem)
+        };
+        let blocks = (0..self.costs.len()).step_by(BLOCK).map(block);
+        Lagrangian::by_blocks(Sense::Minimize, &self.costs, &self.rows, blocks)
     }
 
     fn explore(&mut self, parent: Option<&Run>, fixed: &[(usize, f64)]) -> Result<(), Error> {
         let mut dual = self.dual(fixed)?;
         let mut run = match parent.filter(|_| self.is_warm) {
             Some(parent) => {
-                // A cut stays valid if its solution obeys the fixings.
+                // A cut stays valid if its solution obeys the fixings of its block.
                 let mut run = parent.clone();
-                run.restart_keeping(&dual, |_, x| {
-                    fixed.iter().all(|&(column, value)| x.get(column) == value)
+                run.restart_keeping(&dual, |block, x| {
+                    fixed
+                        .iter()
+                        .all(|&(column, value)| column / BLOCK != block || x.get(column) == value)
                 })?;
                 run
             }
@@ -66,7 +77,7 @@ impl Search {
 }
 
 fn main() -> Result<(), Error> {
-    let instance = SetCover::generate(100, 400, 0.06, 3)?;
+    let instance = SetCover::generate(200, 1000, 0.05, 3)?;
     let mut rows = vec![Vec::new(); instance.rows()];
     for column in 0..instance.costs().len() {
         instance.column(column).iter().for_each(|&row| rows[row as usize].push((column, 1.0)));

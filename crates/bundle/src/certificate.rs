@@ -33,7 +33,8 @@ impl Certificate {
         self.radius
     }
 
-    /// A proven lower bound on the minimum, if the domain or the oracle's enclosure is bounded.
+    /// A proven lower bound on the minimum, if one was given, or the domain or the oracle's enclosure
+    /// is bounded.
     pub fn lower_bound(&self) -> Option<f64> {
         self.lower_bound
     }

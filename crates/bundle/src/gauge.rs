@@ -103,6 +103,11 @@ impl Gauge {
         self.tolerance.gap(self.best, self.magnitude)
     }
 
+    /// The bound that the user or the oracle gave.
+    pub(crate) fn known_bound(&self) -> f64 {
+        self.tolerance.known_lower_bound
+    }
+
     /// What the cuts leave to gain on the best value. The estimate is that of the centre, since a
     /// better point may lie outside its radius.
     pub(crate) fn model_gap(&self) -> f64 {
@@ -115,8 +120,9 @@ impl Gauge {
         (self.model_gap() + (self.best_upper - self.best)).max(0.0) + self.noise
     }
 
-    /// Whether the best value has met the bound that the user gave.
-    pub(crate) fn meets_known_bound(&self) -> bool {
+    /// Whether the best value has met the bound that the user gave, or the oracle's `bound`.
+    pub(crate) fn meets_known_bound(&mut self, bound: f64) -> bool {
+        self.tolerance.known_lower_bound = self.tolerance.known_lower_bound.max(bound);
         self.best_upper + self.noise - self.tolerance.known_lower_bound <= self.tolerance()
     }
 

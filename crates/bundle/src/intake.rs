@@ -77,7 +77,7 @@ impl Intake {
             let has_expired = model.bundle[slot].idle > self.patience
                 && model.bundle[slot].role != Role::Feasibility;
             if rank < excess || has_expired {
-                model.active_set.release(&model.bundle, slot);
+                model.master.active_set.release(&model.bundle, slot);
                 model.bundle.remove(slot);
             }
         }
@@ -98,10 +98,10 @@ impl Intake {
         );
         self.order.sort_unstable_by(|&a, &b| bundle[a].weight.total_cmp(&bundle[b].weight));
         let [other, kept, ..] = self.order[..] else { return false };
-        model.active_set.release(&model.bundle, other);
-        model.active_set.release(&model.bundle, kept);
+        model.master.active_set.release(&model.bundle, other);
+        model.master.active_set.release(&model.bundle, kept);
         model.bundle.merge(kept, other, self.primal_dimension);
-        model.active_set.adopt(&model.bundle, kept);
+        model.master.active_set.adopt(&model.bundle, kept);
         true
     }
 }

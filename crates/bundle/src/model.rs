@@ -6,7 +6,7 @@ use ottimo_core::{Error, Status, kernels, validate};
 use ottimo_oracle::{Domain, Oracle};
 
 use crate::bundle::Bundle;
-use crate::master::{ActiveSet, Outcome, Problem, Smooth, is_late};
+use crate::master::{ActiveSet, Outcome, Problem, QuadraticSolver, Smooth, is_late};
 use crate::stabilizer::{Form, Stabilizer};
 
 /// The constraints are inconsistent if a projection on them is proved this many times longer than
@@ -19,7 +19,7 @@ const MASTER_ACCURACY: f64 = 1e-3;
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     pub(crate) bundle: Bundle,
-    pub(crate) active_set: ActiveSet,
+    pub(crate) master: QuadraticSolver,
     smooth: Smooth,
     pub(crate) linear: Vec<f64>,
     pub(crate) domain: Domain,
@@ -55,7 +55,7 @@ impl Model {
     pub(crate) fn new(oracle: &dyn Oracle, start: &[f64]) -> Result<Self, Error> {
         let mut model = Self {
             bundle: Bundle::new(start.len(), oracle.components().max(1)),
-            active_set: ActiveSet::default(),
+            master: QuadraticSolver::default(),
             smooth: Smooth::default(),
             linear: Vec::new(),
             domain: Domain::free(0),
@@ -91,7 +91,7 @@ impl Model {
             buffer.resize(n, 0.0);
         }
         if !(domain.constraints().is_empty() && self.domain.constraints().is_empty()) {
-            self.active_set.invalidate();
+            self.master.active_set.invalidate();
         }
         self.bundle.set_constraints(domain.constraints(), &self.centre);
         self.restrict(domain);
@@ -170,7 +170,7 @@ impl Model {
             self.metric.resize(self.centre.len(), 0.0);
             stabilizer.curvature(1.0, &self.centre, &mut self.metric);
             self.metric.iter_mut().for_each(|weight| *weight = 1.0 / *weight);
-            self.active_set.expect_metric(&self.metric);
+            self.master.active_set.expect_metric(&self.metric);
         }
         let problem = Problem {
             linear: &self.linear,
@@ -188,13 +188,13 @@ impl Model {
         };
         match form {
             Form::Quadratic => {
-                let outcome = self.active_set.solve(&mut self.bundle, &problem);
-                self.step.copy_from_slice(self.active_set.step());
-                self.residual = self.active_set.residual();
+                let outcome;
+                (outcome, self.residual) =
+                    self.master.solve(&mut self.bundle, &problem, &mut self.step);
                 outcome
             }
             Form::Smooth => self.smooth.solve(
-                &mut self.active_set,
+                &mut self.master.active_set,
                 &mut self.bundle,
                 &problem,
                 stabilizer,
@@ -202,7 +202,7 @@ impl Model {
             ),
             #[cfg(feature = "lp")]
             Form::Polyhedral { radius, slope } => {
-                self.active_set.invalidate();
+                self.master.active_set.invalidate();
                 let radius = if radius.is_finite() { radius } else { self.reach };
                 crate::master::linear::solve(
                     &mut self.bundle,
@@ -221,7 +221,7 @@ impl Model {
         for (slot, &weight) in weights.iter().enumerate() {
             self.bundle[slot].weight = weight;
         }
-        self.active_set.invalidate();
+        self.master.active_set.invalidate();
     }
 
     /// Sets the step to the shortest that satisfies the constraints, with the feasibility cuts
@@ -268,7 +268,7 @@ impl Model {
         let outcome = solver.solve(&mut constraints, &problem);
         self.step.copy_from_slice(solver.step());
         constraints.iter().for_each(|(slot, element)| self.bundle[slot].weight = element.weight);
-        self.active_set.invalidate();
+        self.master.active_set.invalidate();
         outcome
     }
 }

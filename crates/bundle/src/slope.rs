@@ -206,7 +206,6 @@ impl Slope {
     }
 
     /// The entries that are not zero.
-    #[cfg(feature = "lp")]
     pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         let index = |place: usize| self.indices.get(place).map_or(place, |&index| index as usize);
         let values =
@@ -215,6 +214,28 @@ impl Slope {
             .enumerate()
             .filter(|(_, value)| *value != 0.0)
             .map(move |(place, value)| (index(place), value))
+    }
+
+    /// Appends to `list` the entries of `self - other` that are not zero, in any order.
+    pub(crate) fn list_difference(
+        &self,
+        other: &Self,
+        zeros: &mut [f64],
+        list: &mut Vec<(usize, f64)>,
+    ) {
+        if let (Layout::Sparse, Layout::Sparse, true) =
+            (self.layout, other.layout, self.indices.is_empty() || other.indices.is_empty())
+        {
+            list.extend(self.sparse().iter());
+            return list.extend(other.sparse().iter().map(|(index, entry)| (index, -entry)));
+        }
+        self.add_to(1.0, zeros);
+        other.add_to(-1.0, zeros);
+        self.entries().chain(other.entries()).for_each(|(index, _)| {
+            if zeros[index] != 0.0 {
+                list.push((index, std::mem::take(&mut zeros[index])));
+            }
+        });
     }
 
     fn reset(&mut self, layout: Layout) {

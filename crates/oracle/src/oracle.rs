@@ -71,6 +71,13 @@ pub trait Oracle {
         None
     }
 
+    /// A value known not to exceed the minimum, such as that of a feasible primal solution. It may rise
+    /// during a run, and holds whatever variables are still to be added. A run converges as soon as
+    /// its best value is within the tolerance of it.
+    fn lower_bound(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
     /// The length of the primal solutions that the cuts carry; zero if they carry none.
     fn primal_dimension(&self) -> usize {
         0
@@ -141,6 +148,9 @@ macro_rules! forward {
         }
         fn primal_dimension(&$self) -> usize {
             $inner.primal_dimension()
+        }
+        fn lower_bound(&$self) -> f64 {
+            $inner.lower_bound()
         }
         fn is_dynamic(&$self) -> bool {
             $inner.is_dynamic()

@@ -12,12 +12,14 @@ impl<'a> Sparse<'a> {
     ///
     /// # Panics
     /// If the slices differ in length.
+    #[inline]
     pub fn new(indices: &'a [u32], values: &'a [f64]) -> Self {
         assert_eq!(indices.len(), values.len());
         Self { indices, values }
     }
 
     /// The indices of the stored entries.
+    #[inline]
     pub fn indices(self) -> &'a [u32] {
         self.indices
     }
@@ -28,6 +30,7 @@ impl<'a> Sparse<'a> {
     }
 
     /// The stored entries, as index and value.
+    #[inline]
     pub fn iter(self) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
         self.indices.iter().zip(self.values).map(|(&index, &value)| (index as usize, value))
     }

@@ -156,6 +156,10 @@ impl<O: Oracle> Oracle for Counted<'_, O> {
         self.oracle.enclosure()
     }
 
+    fn lower_bound(&self) -> f64 {
+        self.oracle.lower_bound()
+    }
+
     fn primal_dimension(&self) -> usize {
         self.oracle.primal_dimension()
     }

@@ -106,7 +106,7 @@ impl Engine {
         self.check_shape(oracle)?;
         self.strategy.enclosure(&oracle.domain(), oracle.enclosure().as_ref())?;
         self.model.read(oracle)?;
-        self.model.active_set.invalidate();
+        self.model.master.active_set.invalidate();
         self.model.bundle.retain(|element| {
             element.component().is_none_or(|component| keep(component, element.primal()))
         });
@@ -125,16 +125,17 @@ impl Engine {
         stabilizer: &mut dyn Stabilizer,
         ledger: &mut Ledger,
     ) -> Result<(), Status> {
-        if self.gauge.meets_known_bound() {
-            return Err(Status::Converged);
-        }
+        self.check_known_bound(oracle)?;
         self.model.deadline = ledger.deadline();
         if self.is_dynamic && self.reviser.is_due(self.model.bundle.components()) {
             self.revise(oracle, stabilizer, ledger, false)?;
+            self.check_known_bound(oracle)?;
         }
         while let Err(status) = self.propose(stabilizer) {
             let may_grow = self.is_dynamic && matches!(status, Status::Converged | Status::Stalled);
-            if !may_grow || !self.revise(oracle, stabilizer, ledger, true)? {
+            let has_grown = may_grow && self.revise(oracle, stabilizer, ledger, true)?;
+            self.check_known_bound(oracle)?;
+            if !has_grown {
                 return Err(status);
             }
         }
@@ -147,13 +148,14 @@ impl Engine {
         if self.answer.is_feasible() {
             self.note_value();
             self.note_noise();
-            let trial = Trial::new(
+            let mut trial = Trial::new(
                 &self.model,
                 &self.trial,
                 &self.answer,
                 &self.subgradient,
                 self.fraction,
             );
+            trial.has_grown = std::mem::take(&mut self.reviser.has_grown);
             self.strategy.judge(
                 Context { model: &mut self.model, gauge: &mut self.gauge, stabilizer },
                 &trial,
@@ -164,6 +166,14 @@ impl Engine {
         }
         self.intake.absorb(&mut self.model, &self.answer, &self.trial);
         ledger.record(&self.trial, self.trial_value)
+    }
+
+    fn check_known_bound(&mut self, oracle: &dyn Oracle) -> Result<(), Status> {
+        if self.gauge.meets_known_bound(oracle.lower_bound()) {
+            Err(Status::Converged)
+        } else {
+            Ok(())
+        }
     }
 
     fn propose(&mut self, stabilizer: &mut dyn Stabilizer) -> Result<(), Status> {

@@ -21,12 +21,12 @@ impl Engine {
         let has_value = ledger.best_value().is_finite();
         let (aggregate_subgradient, aggregate_error) =
             gauge.aggregate_at(ledger.best_point(), ledger.best_value());
+        // A bound over the present variables says nothing about those still to be added.
+        let proven = if self.is_dynamic { f64::NEG_INFINITY } else { gauge.lower_bound };
         Certificate {
             gap: if has_value { gauge.gap() } else { f64::INFINITY },
             radius: gauge.latest.radius,
-            // A bound over the present variables says nothing about those still to be added.
-            lower_bound: Some(gauge.lower_bound)
-                .filter(|bound| bound.is_finite() && !self.is_dynamic),
+            lower_bound: Some(proven.max(gauge.known_bound())).filter(|bound| bound.is_finite()),
             aggregate_subgradient,
             aggregate_error,
             noise: gauge.noise,

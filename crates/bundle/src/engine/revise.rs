@@ -15,6 +15,8 @@ const MANY_COMPONENTS: usize = 32;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Reviser {
     iterations: usize,
+    /// Whether variables have been added since the last trial.
+    pub(super) has_grown: bool,
     primal: Vec<f64>,
     idle: Vec<bool>,
 }
@@ -40,7 +42,8 @@ impl Engine {
         primal.resize(self.intake.primal_dimension, 0.0);
         model.bundle.recover(primal);
         idle.clear();
-        idle.resize(model.centre.len(), true);
+        // Removals before a claim of convergence could alternate with additions for ever.
+        idle.resize(model.centre.len(), !is_final);
         for point in [&model.centre[..], &self.trial, ledger.best_point()]
             .into_iter()
             .chain(self.strategy.points())
@@ -54,6 +57,7 @@ impl Engine {
             self.follow(&change, oracle, stabilizer, ledger)
                 .map_err(|failure| ledger.fail(failure))?;
         }
+        self.reviser.has_grown |= change.added() > 0;
         Ok(change.added() > 0)
     }
 
@@ -79,9 +83,9 @@ impl Engine {
         let extension = self.model.bundle.revise(change, oracle);
         let shape = self.model.read(oracle);
         if extension.is_err() || shape.is_err() {
-            self.model.active_set.invalidate();
+            self.model.master.active_set.invalidate();
         }
-        self.model.active_set.revise(&self.model.bundle, change);
+        self.model.master.active_set.revise(&self.model.bundle, change);
         extension?;
         shape?;
         if self.model.centre.iter().rev().take(change.added()).any(|entry| *entry != 0.0) {

@@ -66,6 +66,10 @@ impl ActiveSet {
         self.is_warm = false;
     }
 
+    pub(crate) fn is_warm(&self) -> bool {
+        self.is_warm
+    }
+
     /// Keeps the factor through a `change` of the variables that the bundle has already taken. The new
     /// variables count as being at a bound until the next solve frees them.
     pub(crate) fn revise(&mut self, bundle: &Bundle, change: &Change) {

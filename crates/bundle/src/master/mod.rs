@@ -5,14 +5,17 @@ mod base;
 mod factor;
 #[cfg(feature = "lp")]
 pub(crate) mod linear;
+mod quadratic;
 mod ray;
 mod smooth;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
 use std::time::Instant;
 
 pub(crate) use active_set::ActiveSet;
+pub(crate) use quadratic::QuadraticSolver;
 pub(crate) use ray::clamp;
 pub(crate) use smooth::Smooth;
 

@@ -1,7 +1,7 @@
 //! The level method and its doubly stabilized form.
 
 use ottimo_core::{Error, Status, kernels};
-use ottimo_oracle::{Change, Oracle};
+use ottimo_oracle::Oracle;
 
 use super::options::shared_setters;
 use super::step_control::Controller;
@@ -72,10 +72,6 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub(super) fn follow(&mut self, change: &Change) {
-        self.proximal.iter_mut().for_each(|controller| controller.follow(change));
-    }
-
     pub(super) fn begin(&mut self, subgradient: &[f64], t: Option<f64>) {
         self.centre_t = t.unwrap_or(self.centre_t);
         self.t = self.centre_t;
@@ -138,12 +134,14 @@ impl State {
     pub(super) fn judge(&mut self, context: Context<'_>, trial: &Trial<'_>) {
         let Context { model, stabilizer, .. } = context;
         let growth = match trial.is_serious() {
+            true if trial.has_grown => 1.0,
             true => trial.interpolation().clamp(1.0, MAX_DEEPENING),
             false if trial.error > FAR * trial.predicted => 0.5,
             false => 1.0,
         };
         if trial.is_serious() {
-            (self.depth, self.centre_t) = (trial.predicted, self.t);
+            self.depth = trial.predicted;
+            self.centre_t = if trial.has_grown { self.centre_t.min(self.t) } else { self.t };
         }
         self.depth *= growth;
         self.centre_t = match &mut self.proximal {

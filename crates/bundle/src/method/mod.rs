@@ -108,6 +108,9 @@ pub(crate) struct Trial<'a> {
     ratio: f64,
     /// The linearization error of the new cut at the centre.
     error: f64,
+    /// Whether variables have been added since the last trial. While they are, steps do not grow:
+    /// the model is good only on those it has, and short steps keep the recovered primal central.
+    pub(crate) has_grown: bool,
 }
 
 impl<'a> Trial<'a> {
@@ -122,7 +125,16 @@ impl<'a> Trial<'a> {
         let gain = model.value() - answer.value();
         let predicted = (fraction * model.decrease).max(f64::MIN_POSITIVE);
         let error = gain + fraction * kernels::dot(subgradient, &model.step);
-        Self { point, subgradient, level, fraction, predicted, ratio: gain / predicted, error }
+        Self {
+            point,
+            subgradient,
+            level,
+            fraction,
+            predicted,
+            ratio: gain / predicted,
+            error,
+            has_grown: false,
+        }
     }
 
     /// Where along the step the parabola with the predicted slope, through both values, is least.
@@ -225,9 +237,7 @@ impl Strategy {
         match self {
             Self::Proximal(state) => state.follow(change),
             Self::Nonmonotone(state) => state.follow(change),
-            Self::Level(state) => state.follow(change),
-            #[cfg(feature = "lp")]
-            Self::CuttingPlane => {}
+            _ => {}
         }
     }
 

@@ -265,7 +265,6 @@ impl State {
     pub(super) fn follow(&mut self, change: &Change) {
         self.points.iter_mut().for_each(|point| change.apply(&mut point.x, 0.0));
         change.apply(&mut self.subgradient, 0.0);
-        self.controller.follow(change);
         self.merit = f64::INFINITY;
     }
 

@@ -107,6 +107,5 @@ impl State {
 
     pub(super) fn follow(&mut self, change: &Change) {
         change.apply(&mut self.subgradient, 0.0);
-        self.controller.follow(change);
     }
 }

@@ -5,7 +5,6 @@
 //! changes the mean number of calls by a few percent.
 
 use ottimo_core::kernels;
-use ottimo_oracle::Change;
 
 use super::Trial;
 use crate::model::Model;
@@ -77,18 +76,11 @@ pub(super) struct Controller {
     /// Whether a step from this centre has been lengthened. Null steps must not undo that: a shorter
     /// step would be futile again.
     is_held: bool,
-    /// Whether variables have been added since the last trial. While they are, `t` does not rise: the
-    /// model is good only on those it has, and short steps keep the recovered primal central.
-    has_grown: bool,
 }
 
 impl Controller {
     pub(super) fn new(control: StepControl) -> Self {
-        Self { control, streak: 0, is_held: false, has_grown: false }
-    }
-
-    pub(super) fn follow(&mut self, change: &Change) {
-        self.has_grown |= change.added() > 0;
+        Self { control, streak: 0, is_held: false }
     }
 
     /// The `t` after a `trial` made with `long_t`, which is `t` unless the step was lengthened.
@@ -127,7 +119,7 @@ impl Controller {
             StepControl::Reversal if self.streak % REVERSAL_STREAK == 0 => 0.5,
             StepControl::Reversal => 1.0,
         };
-        let factor = if std::mem::take(&mut self.has_grown) { factor.min(1.0) } else { factor };
+        let factor = if trial.has_grown { factor.min(1.0) } else { factor };
         if is_serious || factor < 1.0 {
             model.reach =
                 factor.max(if is_serious { 2.0 } else { 0.0 }) * kernels::max_norm(&model.step);

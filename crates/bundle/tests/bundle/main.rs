@@ -5,6 +5,7 @@
 mod classic;
 mod duals;
 mod endings;
+mod max_cut;
 mod polyhedral;
 mod theory;
 

@@ -174,14 +174,21 @@ fn constrained_and_disaggregated_runs_agree_with_clarabel() {
 
 #[test]
 fn a_thousand_components_give_one_result_on_any_number_of_threads() {
-    let instance = Instance::new(1, 60, 1000, 3, 1);
-    let reports = [1, 2, 5].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| Proximal::new().minimize(&mut instance.oracle(), &[0.0; 60]).unwrap())
-    });
-    assert_solved(&reports[0], instance.minimum(), 1e-6, "1000 components");
-    assert!(reports.iter().all(|report| report.point() == reports[0].point()
-        && report.evaluations() == reports[0].evaluations()));
+    // Without constraints the master is solved by sweeps, and with them by pivots.
+    for constraints in [0, 3] {
+        let instance = Instance::new(1, 200, 1000, constraints, 1);
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| Proximal::new().minimize(&mut instance.oracle(), &[0.0; 200]).unwrap())
+        });
+        assert_solved(&one, instance.minimum(), 1e-6, "1000 components");
+        assert!(
+            [two, five]
+                .iter()
+                .all(|other| other.point() == one.point()
+                    && other.evaluations() == one.evaluations())
+        );
+    }
 }
 
 #[test]

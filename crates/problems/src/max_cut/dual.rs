@@ -6,15 +6,11 @@ use ottimo_core::{Error, Failure, kernels, validate};
 use ottimo_oracle::{Answer, Component, Domain, Oracle, Relaxation, Revision, Sense, Sparse};
 use rayon::prelude::*;
 
+use super::repair::Incumbent;
 use super::rooted::Rooted;
 use super::separation::Separator;
-use super::{Adjacency, MaxCut, OddCycle, repair};
+use super::{Adjacency, MaxCut, OddCycle};
 
-/// With this many triangles an edge, nearly all edges end fractional and many multipliers are optimal.
-/// One cut a call then converges fast, and a model of each edge would only make the master huge.
-const DENSE: f64 = 12.0;
-/// The most edges that get a model each. The master's factor can reach a row for every one.
-const MAX_BLOCKS: usize = 10_000;
 /// A row that is violated less than this fraction of those already there can wait.
 const URGENCY: f64 = 0.1;
 /// A row is slack if it is this far from its limit.
@@ -47,6 +43,8 @@ pub struct MaxCutDual<'a> {
     linear: Vec<f64>,
     /// The weights less the rows' prices.
     reduced: Vec<f64>,
+    /// The best point of the polytope known.
+    incumbent: Incumbent,
 }
 
 #[derive(Clone, Debug)]
@@ -59,13 +57,10 @@ struct Root {
 impl<'a> MaxCutDual<'a> {
     pub(super) fn new(graph: &'a MaxCut) -> Self {
         let edges = graph.edges.len();
-        let adjacency = Adjacency::new(graph);
-        // What a random graph of this density would have.
-        let triangles = (2.0 * edges as f64).powi(2) / (adjacency.nodes() as f64).powi(3);
         Self {
             graph,
-            separator: Separator::new(adjacency),
-            blocks: if triangles >= DENSE || edges > MAX_BLOCKS { 1 } else { edges.max(1) },
+            separator: Separator::new(Adjacency::new(graph)),
+            blocks: edges.max(1),
             roots: Vec::new(),
             rows: Vec::new(),
             known: HashSet::new(),
@@ -73,6 +68,7 @@ impl<'a> MaxCutDual<'a> {
             columns: vec![Vec::new(); edges],
             linear: Vec::new(),
             reduced: vec![0.0; edges],
+            incumbent: Incumbent::new(&graph.weights),
         }
     }
 
@@ -96,7 +92,7 @@ impl<'a> MaxCutDual<'a> {
     }
 
     /// Sets the number of components into which the edges are dealt, if there are no roots. Default:
-    /// one an edge for a sparse graph of up to 10,000 edges, and otherwise one in all.
+    /// one an edge.
     #[must_use]
     pub fn blocks(mut self, blocks: usize) -> Self {
         self.blocks = blocks.min(self.reduced.len()).max(1);
@@ -304,6 +300,10 @@ impl Oracle for MaxCutDual<'_> {
         Domain::boxed(&vec![0.0; upper.len()], &upper).ok().filter(|_| self.ties() == 0)
     }
 
+    fn lower_bound(&self) -> f64 {
+        self.incumbent.value
+    }
+
     fn primal_dimension(&self) -> usize {
         self.reduced.len()
     }
@@ -315,6 +315,7 @@ impl Oracle for MaxCutDual<'_> {
     fn revise(&mut self, revision: &mut Revision<'_>) -> Result<(), Failure> {
         let x = revision.primal();
         validate::length("the recovered primal", x.len(), self.reduced.len())?;
+        self.incumbent.round(&self.separator.graph, &self.graph.weights, x);
         self.retire(revision);
         // Mixing with the point of halves cures a violation v, and loses at most 2 v times this.
         let advantage: f64 =
@@ -326,13 +327,11 @@ impl Oracle for MaxCutDual<'_> {
 
         let before = self.rows.len();
         let (known, rows) = (&mut self.known, &mut self.rows);
-        let mut added = 0;
         let mut add = |row: OddCycle| {
             if known.insert(row.clone()) {
                 rows.push(row);
-                added += 1;
             }
-            added
+            rows.len() - before
         };
         let mut count = 0;
         self.separator.triangles(x, threshold, &mut |row| count = add(row));
@@ -365,9 +364,15 @@ impl Relaxation for MaxCutDual<'_> {
         Sense::Maximize
     }
 
-    /// Projects on violated inequalities, then mixes with the point whose entries are all 1/2.
+    /// Projects on violated inequalities, then mixes with the point whose entries are all 1/2. If
+    /// rounding has found a better point, that takes its place.
     fn repair(&self, primal: &mut [f64]) -> Option<f64> {
-        (primal.len() == self.reduced.len())
-            .then(|| repair::repair(&mut self.separator.clone(), &self.graph.weights, primal))
+        if primal.len() != self.reduced.len() {
+            return None;
+        }
+        let mut best = self.incumbent.clone();
+        best.repair(&mut self.separator.clone(), &self.graph.weights, primal);
+        primal.copy_from_slice(&best.x);
+        Some(best.value)
     }
 }

@@ -85,7 +85,7 @@ impl Separator {
     }
 
     /// For each node, a cycle near it that `x` violates by more than `threshold`, if there is one
-    /// through it. Each edge counts `toll` extra, which prefers short cycles; zero is exact.
+    /// through it and later nodes. Each edge counts `toll` extra, which prefers short cycles; zero is exact.
     ///
     /// Each node has a twin, and an edge in `F` changes sides. A violated inequality is then a path
     /// shorter than 1 from a node to its twin (Barahona and Mahjoub 1986).
@@ -108,7 +108,7 @@ impl Separator {
 
     /// The steps (node, edge, changes sides) of the shortest odd closed walk through `source`, if it is
     /// shorter than `limit`. By symmetry it is two paths from `source` to a node and to its twin, so
-    /// the search need only go half way.
+    /// the search need only go half way. Earlier nodes are left out: their cycles have been searched.
     fn shortest_odd_walk(
         &mut self,
         x: &[f64],
@@ -130,7 +130,10 @@ impl Separator {
             if distance > self.labels[from as usize].0 {
                 continue;
             }
-            for &(neighbour, edge) in &self.graph.neighbours[from as usize / 2] {
+            let neighbours = &self.graph.neighbours[from as usize / 2];
+            for &(neighbour, edge) in
+                neighbours.iter().rev().take_while(|neighbour| neighbour.0 >= source)
+            {
                 for is_odd in [false, true] {
                     let to = 2 * neighbour + ((from % 2) ^ u32::from(is_odd));
                     let further = distance + length(x[edge as usize], is_odd).max(0.0) + toll;
