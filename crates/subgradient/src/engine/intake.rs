@@ -1,0 +1,171 @@
+//! From the oracle's answers to one cut: by a full evaluation, or by an incremental cycle.
+
+use ottimo_core::{Failure, kernels, validate};
+use ottimo_oracle::{Answer, Component, Cut, Oracle};
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::primal::Solution;
+use super::region::{Region, Set};
+use crate::Order;
+use crate::options::Options;
+
+/// What is known of the function at the trial point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reading {
+    /// The value with its declared error, or an estimate.
+    pub(super) value: f64,
+    pub(super) is_estimate: bool,
+    /// The cut's own value there; `None` if the slope belongs to no cut.
+    pub(super) height: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Intake {
+    answer: Answer,
+    primal_dimension: usize,
+    /// The slope of the cut, unless the answer holds it in one piece.
+    slope: Vec<f64>,
+    is_in_answer: bool,
+    pub(super) solution: Solution,
+    order: Order,
+    period: u64,
+    /// The iteration of the next full evaluation.
+    next_full: u64,
+    visits: Vec<usize>,
+    random: Pcg64,
+    /// The sum of the squared norms of the subgradients in the last cycle.
+    pub(super) spread: f64,
+}
+
+impl Intake {
+    pub(super) fn new(options: &Options, oracle: &dyn Oracle) -> Self {
+        let mut answer = Answer::new();
+        answer.request(false, oracle.primal_dimension() > 0);
+        let (order, period) = options.incremental.unwrap_or((Order::Cyclic, 1));
+        Self {
+            answer,
+            primal_dimension: oracle.primal_dimension(),
+            slope: Vec::new(),
+            is_in_answer: false,
+            solution: Solution::default(),
+            order,
+            period,
+            next_full: 0,
+            visits: Vec::new(),
+            random: Pcg64::seed_from_u64(options.seed),
+            spread: 0.0,
+        }
+    }
+
+    pub(super) fn is_cycle_due(&self, iteration: u64) -> bool {
+        iteration < self.next_full
+    }
+
+    /// The slope of the latest cut, with the linear term.
+    pub(super) fn slope(&self) -> &[f64] {
+        let whole = || self.answer.components()[0].highest()?.dense_slope();
+        self.is_in_answer.then(whole).flatten().unwrap_or(&self.slope)
+    }
+
+    /// Evaluates the whole function.
+    pub(super) fn ask(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<(), Failure> {
+        self.check_shape(oracle, x)?;
+        self.answer.ask(oracle, x)
+    }
+
+    /// Sums the answer of [`ask`](Self::ask), in one sweep: there may be thousands of empty components.
+    pub(super) fn read(&mut self, oracle: &dyn Oracle, iteration: u64) -> Result<Reading, Failure> {
+        let (components, linear) = (self.answer.components(), oracle.linear_term());
+        self.is_in_answer = linear.is_none()
+            && matches!(components, [only] if only.highest().and_then(Cut::dense_slope).is_some());
+        if !self.is_in_answer {
+            self.slope.clear();
+            self.slope.extend_from_slice(linear.unwrap_or_default());
+            self.slope.resize(oracle.dimension(), 0.0);
+        }
+        self.solution.clear();
+        let mut error = 0.0;
+        for component in components {
+            error += component.error();
+            if !component.cuts().is_empty() {
+                let cut = highest(component)?;
+                self.solution.add(cut.primal());
+                if !self.is_in_answer {
+                    cut.add_slope_to(1.0, &mut self.slope);
+                }
+            }
+        }
+        self.next_full = iteration.saturating_add(self.period.min(iteration));
+        let height = self.answer.value();
+        Ok(Reading { value: height + error, is_estimate: false, height: Some(height) })
+    }
+
+    /// Moves `x` by a step against each component in turn, the linear term first. The cuts met on
+    /// the way add up to a cut of the whole function, and their values to an estimate.
+    pub(super) fn cycle(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        (region, set): (&Region, Set<'_>),
+        step: f64,
+        x: &mut [f64],
+    ) -> Result<Reading, Failure> {
+        self.check_shape(oracle, x)?;
+        self.plan_visits(oracle.components());
+        self.solution.clear();
+        self.slope.clear();
+        self.slope.extend_from_slice(oracle.linear_term().unwrap_or_default());
+        self.slope.resize(x.len(), 0.0);
+        (self.is_in_answer, self.spread) = (false, kernels::dot(&self.slope, &self.slope));
+        let (mut estimate, mut intercept) = (kernels::dot(&self.slope, x), 0.0);
+        kernels::axpy(-step, &self.slope, x);
+        region.project(set, x)?;
+        for &index in &self.visits {
+            let component = self.answer.ask_component(oracle, index, x)?;
+            let cut = highest(component)?;
+            estimate += cut.value() + component.error();
+            intercept += cut.value() - cut.slope_dot(x);
+            cut.add_slope_to(1.0, &mut self.slope);
+            self.solution.add(cut.primal());
+            let entries = cut.dense_slope().or(cut.sparse_slope().map(|slope| slope.values()));
+            self.spread += entries.map_or(0.0, |entries| kernels::dot(entries, entries));
+            cut.add_slope_to(-step, x);
+            match cut.sparse_slope() {
+                Some(slope) if set.is_none() => {
+                    slope.iter().for_each(|(index, _)| x[index] = region.clamp(index, x[index]));
+                }
+                _ => region.project(set, x)?,
+            }
+        }
+        let height = intercept + kernels::dot(&self.slope, x);
+        let height = (self.order != Order::Sampled).then_some(height);
+        Ok(Reading { value: estimate, is_estimate: true, height })
+    }
+
+    fn plan_visits(&mut self, components: usize) {
+        self.visits.clear();
+        self.visits.extend(0..components);
+        match self.order {
+            Order::Cyclic => {}
+            Order::Shuffled => self.visits.shuffle(&mut self.random),
+            Order::Sampled => self.visits.fill_with(|| self.random.random_range(0..components)),
+        }
+    }
+
+    /// A step can be given another oracle than the start was.
+    fn check_shape(&self, oracle: &dyn Oracle, x: &[f64]) -> Result<(), Failure> {
+        validate::length("the point", x.len(), oracle.dimension())?;
+        Ok(validate::length("a primal solution", oracle.primal_dimension(), self.primal_dimension)?)
+    }
+}
+
+fn highest(component: &Component) -> Result<&Cut, Failure> {
+    let is_feasible = !component.cuts().iter().any(Cut::is_feasibility);
+    component.highest().filter(|_| is_feasible).ok_or_else(|| {
+        Failure::new(
+            "the oracle gave a feasibility cut, which a subgradient method cannot use: state the \
+             domain as bounds or as a `feasible_set`, or use a bundle method",
+        )
+    })
+}
