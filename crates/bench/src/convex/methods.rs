@@ -1,15 +1,19 @@
 //! The convex methods. One line here puts a method into every convex suite.
 
+use std::rc::Rc;
+
 use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
 use ottimo_core::{Error, Limits, Status};
 use ottimo_oracle::Oracle;
+use ottimo_subgradient::Subgradient;
 
 /// A solver on its defaults: given the oracle, the start, the tolerance and the limits, it returns
 /// its status and its recovered primal.
-pub type Solve = fn(&mut dyn Oracle, &[f64], f64, Limits) -> Result<(Status, Vec<f64>), Error>;
+pub type Solve =
+    Rc<dyn Fn(&mut dyn Oracle, &[f64], f64, Limits) -> Result<(Status, Vec<f64>), Error>>;
 
 /// A registered method.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone)]
 pub struct Method {
     /// Its name on the command line.
     pub name: &'static str,
@@ -21,16 +25,17 @@ pub struct Method {
 
 macro_rules! method {
     ($name:literal, $solver:expr) => {
-        Method {
+        $crate::convex::Method {
             name: $name,
-            solve: |oracle, start, tolerance, limits| {
+            solve: std::rc::Rc::new(move |oracle, start, tolerance, limits| {
                 let report = $solver.tolerance(tolerance).limits(limits).minimize(oracle, start)?;
                 Ok((report.status(), report.certificate().primal().to_vec()))
-            },
+            }),
             needs_box: false,
         }
     };
 }
+pub(super) use method;
 
 /// All methods, the default first.
 pub fn methods() -> Vec<Method> {
@@ -40,6 +45,8 @@ pub fn methods() -> Vec<Method> {
         method!("nonmonotone", Nonmonotone::new()),
         method!("trust-region", Proximal::new().stabilizer(TrustRegion::new())),
         Method { needs_box: true, ..method!("cutting-plane", CuttingPlane::new()) },
+        method!("subgradient", Subgradient::new()),
+        method!("volume", Subgradient::volume()),
     ]
 }
 

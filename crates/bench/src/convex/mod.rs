@@ -4,6 +4,7 @@ mod classic;
 mod learning;
 mod methods;
 mod set_cover;
+mod subgradient;
 mod task;
 
 pub use methods::{Method, Solve, methods};
@@ -30,4 +31,5 @@ pub(crate) const SUITES: &[Suite] = &[
         methods: methods::names,
         run: learning::run,
     },
+    subgradient::SUITE,
 ];

@@ -5,6 +5,7 @@ use std::time::Duration;
 use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
 use ottimo_core::{Control, Error, Limits, Progress, Report, Status};
 use ottimo_oracle::Oracle;
+use ottimo_subgradient::Subgradient;
 
 #[derive(Clone, Copy, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -19,6 +20,10 @@ pub(super) enum Method {
     Nonmonotone,
     /// Kelley's method, without a stabilizer: a baseline
     CuttingPlane,
+    /// A subgradient method: the fastest to three or four digits
+    Subgradient,
+    /// The same, set for the best primal estimate
+    Volume,
 }
 
 /// What every method is told.
@@ -70,6 +75,8 @@ impl Method {
             Self::TrustRegion => solve!(Proximal::new().stabilizer(TrustRegion::new())),
             Self::Nonmonotone => solve!(Nonmonotone::new()),
             Self::CuttingPlane => solve!(CuttingPlane::new()),
+            Self::Subgradient => solve!(Subgradient::new()),
+            Self::Volume => solve!(Subgradient::volume()),
         })
     }
 }
