@@ -15,9 +15,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod assignment;
 pub mod classic;
 pub mod learning;
 pub mod logistic;
 pub mod max_cut;
 pub mod set_cover;
 pub mod smooth;
+pub mod tsp;

@@ -1,0 +1,146 @@
+//! The Lagrangian dual of generalized assignment.
+
+use ottimo_core::Failure;
+use ottimo_oracle::{Answer, Component, Domain, Oracle, Relaxation, Sense};
+use rayon::prelude::*;
+
+use super::knapsack::Knapsack;
+use super::{Assignment, ROUNDING, enclosure, start};
+
+/// With fewer pairs of an agent and a job than this for each thread, waking it costs more than it saves.
+const PAIRS_A_THREAD: usize = 4000;
+
+/// The dual of [`Assignment`] with "each job is assigned once" dualized (Fisher, Jaikumar and Van
+/// Wassenhove 1986): `f(u) = -sum_j u_j + sum_i K_i(u - c_i)`, where `K_i` is the best profit in the
+/// knapsack of agent `i`. For a maximization `c` is the negated profits.
+///
+/// The multipliers are free, one a job. Each agent is a component, and they are solved on the
+/// current rayon pool. A knapsack too hard to finish [declares its error](Component::set_error), so
+/// that reported bounds stay valid.
+#[derive(Clone, Debug)]
+pub struct AssignmentDual<'a> {
+    program: Program<'a>,
+    sense: Sense,
+    linear: Vec<f64>,
+    /// One for each thread.
+    solvers: Vec<Knapsack>,
+}
+
+/// The instance as a minimization.
+#[derive(Clone, Debug)]
+pub(super) struct Program<'a> {
+    pub(super) instance: &'a Assignment,
+    pub(super) costs: Vec<f64>,
+    /// For each agent, whether all its weights are whole.
+    is_whole: Vec<bool>,
+}
+
+impl<'a> AssignmentDual<'a> {
+    pub(super) fn new(instance: &'a Assignment, sense: Sense) -> Self {
+        let costs = instance.costs.iter().map(|cost| -sense.bound(*cost)).collect();
+        let is_whole = |own: &[f64]| own.iter().all(|weight| weight.fract() == 0.0);
+        let is_whole = instance.weights.chunks(instance.jobs).map(is_whole).collect();
+        let program = Program { instance, costs, is_whole };
+        Self {
+            program,
+            sense,
+            linear: vec![-1.0; instance.jobs],
+            solvers: vec![Knapsack::default()],
+        }
+    }
+
+    /// A total that no assignment is worse than, with a margin for rounding. A bound that reaches it
+    /// proves that there is no assignment, so it makes a good target.
+    pub fn worst_total(&self) -> f64 {
+        let Program { instance, .. } = self.program;
+        let (total, size) = (0..instance.jobs).fold((0.0, 0.0), |(total, size), job| {
+            let costs = instance.takers(job).map(|agent| self.program.cost(agent, job));
+            let worst = costs.clone().fold(f64::MIN, f64::max);
+            (total + worst, size + costs.map(f64::abs).fold(0.0, f64::max))
+        });
+        self.sense.bound(-(total + if size > 0.0 { WORST_MARGIN * size } else { 1.0 }))
+    }
+}
+
+/// Relative to the costs: far above the rounding of a bound, and soon passed by one without limit.
+const WORST_MARGIN: f64 = 1e-3;
+
+impl Program<'_> {
+    pub(super) fn cost(&self, agent: usize, job: usize) -> f64 {
+        self.costs[agent * self.instance.jobs + job]
+    }
+
+    fn answer(&self, agent: usize, u: &[f64], solver: &mut Knapsack, component: &mut Component) {
+        let own = agent * u.len()..(agent + 1) * u.len();
+        let (costs, weights) = (&self.costs[own.clone()], &self.instance.weights[own.clone()]);
+        let (capacity, is_whole) = (self.instance.capacities[agent], self.is_whole[agent]);
+        let capacity = if is_whole { capacity.floor() } else { capacity * (1.0 + ROUNDING) };
+        let profits = u.iter().zip(costs).map(|(u, cost)| u - cost);
+        component.set_error(solver.solve(profits, weights, capacity, is_whole));
+        solver.chosen.sort_unstable();
+        let cut = component.cut();
+        for job in solver.chosen.iter().map(|&job| job as usize) {
+            cut.set_value(cut.value() + (u[job] - costs[job]));
+            cut.add_slope(job, 1.0);
+            cut.add_primal(own.start + job, 1.0);
+        }
+    }
+}
+
+impl Oracle for AssignmentDual<'_> {
+    fn dimension(&self) -> usize {
+        self.linear.len()
+    }
+
+    fn evaluate(&mut self, u: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+        let program = &self.program;
+        let threads = (program.costs.len() / PAIRS_A_THREAD).clamp(1, rayon::current_num_threads());
+        let share = program.instance.agents().div_ceil(threads);
+        self.solvers.resize_with(threads, Knapsack::default);
+        let shares = answer.components_mut().par_chunks_mut(share).zip(&mut self.solvers);
+        shares.enumerate().for_each(|(index, (components, solver))| {
+            for (component, agent) in components.iter_mut().zip(index * share..) {
+                program.answer(agent, u, solver, component);
+            }
+        });
+        Ok(())
+    }
+
+    fn components(&self) -> usize {
+        self.program.instance.agents()
+    }
+
+    fn evaluate_component(
+        &mut self,
+        agent: usize,
+        u: &[f64],
+        answer: &mut Answer,
+    ) -> Result<(), Failure> {
+        self.program.answer(agent, u, &mut self.solvers[0], &mut answer.components_mut()[agent]);
+        Ok(())
+    }
+
+    fn linear_term(&self) -> Option<&[f64]> {
+        Some(&self.linear)
+    }
+
+    /// Known where each job can be given twice, with all others still assigned.
+    fn enclosure(&self) -> Option<Domain> {
+        enclosure::enclosure(&self.program)
+    }
+
+    fn primal_dimension(&self) -> usize {
+        self.program.costs.len()
+    }
+}
+
+impl Relaxation for AssignmentDual<'_> {
+    fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// Roughly the multipliers of the linear relaxation.
+    fn start(&self) -> Vec<f64> {
+        start::estimate(&self.program).multipliers
+    }
+}
