@@ -12,13 +12,16 @@
 //! # Ok::<(), ottimo_formats::Error>(())
 //! ```
 
+pub mod assignment;
 mod error;
+mod family;
 pub mod libsvm;
 pub mod max_cut;
 pub mod numbers;
 pub mod points;
 pub mod set_cover;
 mod source;
+pub mod tsp;
 
 pub use error::Error;
 pub use source::Source;

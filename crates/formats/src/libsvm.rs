@@ -3,6 +3,7 @@
 use ottimo_problems::learning::Dataset;
 
 use crate::error::quote;
+use crate::family::{self, Family};
 use crate::numbers::{Notation, content_lines};
 use crate::{Error, Source};
 
@@ -14,8 +15,12 @@ const MAX_FEATURES: usize = 100_000_000;
 ///
 /// The larger of two labels is the positive class; a lone label is positive if it is above zero.
 pub fn read(source: &Source) -> Result<Dataset, Error> {
+    family::expect(source, Family::Libsvm, || parse(source))
+}
+
+pub(crate) fn parse(source: &Source) -> Result<Dataset, Error> {
     let text = source.text()?;
-    let notation = Notation::detect(source, &text)?;
+    let notation = Notation::detect(source, content_lines(&text))?;
     let (mut samples, mut labels, mut features) = (Vec::new(), Vec::new(), 0);
     for (line, content) in content_lines(&text) {
         let expected = |what: &str, field: &str| {

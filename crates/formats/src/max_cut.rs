@@ -2,15 +2,26 @@
 
 use ottimo_problems::max_cut::MaxCut;
 
+use crate::family::{self, Family};
 use crate::numbers::{MAX_COUNT, Numbers};
 use crate::{Error, Source};
 
 /// Reads a header `nodes edges`, then `i j weight` for each edge, with nodes counted from 1.
 pub fn read(source: &Source) -> Result<MaxCut, Error> {
-    let numbers = Numbers::read(source)?;
+    family::expect(source, Family::MaxCut, || parse(&Numbers::read(source)?))
+}
+
+pub(crate) fn parse(numbers: &Numbers<'_>) -> Result<MaxCut, Error> {
     let mut cursor = numbers.cursor();
     let nodes = cursor.whole("the number of nodes", 1..=MAX_COUNT)?;
     let count = cursor.whole("the number of edges", 0..=MAX_COUNT / 2)?;
+    // Without weights, two lines could pass for an edge and a part of the next.
+    if count > 0 && numbers.line_lengths().all(|length| length == 2) {
+        cursor.number("the first edge")?;
+        return Err(
+            cursor.error("expected `i j weight`, found two numbers on each line: add the weights")
+        );
+    }
     let mut edges = Vec::new();
     for edge in 1..=count {
         let first = cursor.whole(format_args!("the first node of edge {edge}"), 1..=nodes)?;
@@ -22,5 +33,5 @@ pub fn read(source: &Source) -> Result<MaxCut, Error> {
         ));
     }
     cursor.end(format_args!("{count} edges"))?;
-    MaxCut::new(nodes, edges).map_err(|error| source.error(error))
+    MaxCut::new(nodes, edges).map_err(|error| numbers.source.error(error))
 }

@@ -18,7 +18,7 @@ pub fn read(source: &Source) -> Result<Vec<f64>, Error> {
 
 /// The numbers of a file, and the lines that they are on.
 pub(crate) struct Numbers<'a> {
-    source: &'a Source,
+    pub(crate) source: &'a Source,
     values: Vec<f64>,
     /// For each line with numbers: the position of its first, and its line number.
     lines: Vec<(usize, usize)>,
@@ -26,15 +26,23 @@ pub(crate) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub(crate) fn read(source: &'a Source) -> Result<Self, Error> {
-        let text = source.text()?;
-        let notation = Notation::detect(source, &text)?;
+        Self::from_lines(source, content_lines(&source.text()?), true)
+    }
+
+    /// The numbers on some numbered `lines`.
+    pub(crate) fn from_lines<'t>(
+        source: &'a Source,
+        lines: impl Iterator<Item = (usize, &'t str)> + Clone,
+        may_have_title: bool,
+    ) -> Result<Self, Error> {
+        let notation = Notation::detect(source, lines.clone())?;
         let mut numbers = Self { source, values: Vec::new(), lines: Vec::new() };
-        for (line, content) in content_lines(&text) {
+        for (line, content) in lines {
             let first = numbers.values.len();
             for field in notation.fields(content) {
                 match notation.parse(field) {
                     Some(value) => numbers.values.push(value),
-                    None if first == 0 => {
+                    None if first == 0 && may_have_title => {
                         numbers.values.clear();
                         break;
                     }
@@ -55,6 +63,12 @@ impl<'a> Numbers<'a> {
         } else {
             Ok(numbers)
         }
+    }
+
+    /// How many numbers each line holds.
+    pub(crate) fn line_lengths(&self) -> impl Iterator<Item = usize> {
+        let ends = self.lines.iter().skip(1).map(|line| line.0).chain([self.values.len()]);
+        ends.zip(&self.lines).map(|(end, line)| end - line.0)
     }
 
     pub(crate) fn cursor(&self) -> Cursor<'_> {
@@ -81,6 +95,15 @@ impl Cursor<'_> {
             self.error(format!("expected {what}, but the file ends: it seems truncated"))
         })?;
         self.position += 1;
+        Ok(value)
+    }
+
+    /// A number that is not negative.
+    pub(crate) fn amount(&mut self, what: impl Display) -> Result<f64, Error> {
+        let value = self.number(&what)?;
+        if value < 0.0 {
+            return Err(self.error(format!("expected {what}, zero or more, found {value}")));
+        }
         Ok(value)
     }
 
@@ -134,13 +157,16 @@ pub(crate) struct Notation {
 impl Notation {
     /// A comma is a decimal mark if it stands inside a number on a line that separates its numbers
     /// in another way. Where all such commas could also group thousands, the user must say.
-    pub(crate) fn detect(source: &Source, text: &str) -> Result<Self, Error> {
+    pub(crate) fn detect<'t>(
+        source: &Source,
+        lines: impl Iterator<Item = (usize, &'t str)>,
+    ) -> Result<Self, Error> {
         let decimal = Self { decimal_comma: true };
-        if source.has_decimal_comma() || !text.contains(',') {
-            return Ok(Self { decimal_comma: source.has_decimal_comma() });
+        if source.has_decimal_comma() {
+            return Ok(decimal);
         }
         let mut doubtful = None;
-        for (line, content) in content_lines(text) {
+        for (line, content) in lines.filter(|(_, content)| content.contains(',')) {
             let fields = || decimal.fields(content).flat_map(|field| field.split(':'));
             let is_number = |field: &str| {
                 !field.ends_with(',') && !field.starts_with(',') && decimal.parse(field).is_some()

@@ -2,6 +2,7 @@
 
 use ottimo_problems::set_cover::SetCover;
 
+use crate::family::{self, Family};
 use crate::numbers::{Cursor, MAX_COUNT, Numbers};
 use crate::{Error, Source};
 
@@ -17,7 +18,11 @@ pub enum Layout {
 
 /// Reads a file in the layout that its content fits.
 pub fn read(source: &Source) -> Result<SetCover, Error> {
-    let numbers = Numbers::read(source)?;
+    family::expect(source, Family::SetCover, || parse_either(&Numbers::read(source)?))
+}
+
+pub(crate) fn parse_either(numbers: &Numbers<'_>) -> Result<SetCover, Error> {
+    let source = numbers.source;
     let (mut by_rows, mut by_columns) = (numbers.cursor(), numbers.cursor());
     match (parse(&mut by_rows, Layout::Rows), parse(&mut by_columns, Layout::Columns)) {
         (Ok(first), Ok(second)) => match (first.build(source), second.build(source)) {
@@ -35,7 +40,9 @@ pub fn read(source: &Source) -> Result<SetCover, Error> {
 
 /// Reads a file in the given layout.
 pub fn read_as(source: &Source, layout: Layout) -> Result<SetCover, Error> {
-    parse(&mut Numbers::read(source)?.cursor(), layout)?.build(source)
+    family::expect(source, Family::SetCover, || {
+        parse(&mut Numbers::read(source)?.cursor(), layout)?.build(source)
+    })
 }
 
 struct Parsed {

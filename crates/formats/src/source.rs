@@ -83,7 +83,7 @@ impl Source {
     ///
     /// Bytes of a legacy code page become U+FFFD. They occur in titles and labels, and in a number
     /// they cause an error.
-    pub(crate) fn text(&self) -> Result<Cow<'_, str>, Error> {
+    pub fn text(&self) -> Result<Cow<'_, str>, Error> {
         let mut text = match self.bytes[..] {
             [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(&self.bytes[3..]),
             [0xff, 0xfe, ..] => utf16(&self.bytes[2..], u16::from_le_bytes),

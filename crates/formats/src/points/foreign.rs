@@ -1,5 +1,6 @@
 //! Names files that hold something other than points.
 
+use crate::family::{self, Family};
 use crate::{Error, Source};
 
 const SIGNATURES: [(&[u8], &str); 5] = [
@@ -59,6 +60,7 @@ pub(super) fn refuse_text(source: &Source, lines: &[(usize, &str)]) -> Result<()
         }
         _ => return Ok(()),
     };
+    let name = family::instance(source).map_or(name.to_owned(), Family::describe);
     Err(source.error(format!("expected points, found what looks like {name}")))
 }
 
