@@ -29,8 +29,7 @@ impl OutputFile {
         let refuse = |cause: &dyn std::fmt::Display| {
             Error::Input(format!("cannot write {}: {cause}", path.display()))
         };
-        // Following links now makes the write replace their target, not the link.
-        let file = Self { path: path.canonicalize().unwrap_or_else(|_| path.to_owned()) };
+        let file = Self { path: resolve(path) };
         if file.path.is_dir() {
             return Err(refuse(&"it is a folder"));
         }
@@ -41,6 +40,11 @@ impl OutputFile {
             file.draft().map_err(|error| refuse(&error.kind()))?;
         }
         Ok(file)
+    }
+
+    /// Whether writing this file would replace the one at `path`.
+    pub(crate) fn is_at(&self, path: &Path) -> bool {
+        !self.is_device() && self.path == resolve(path)
     }
 
     pub(crate) fn write(&self, contents: &[u8]) -> Result<(), Error> {
@@ -75,4 +79,13 @@ impl OutputFile {
             .unwrap_or(Path::new("."));
         tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))
     }
+}
+
+/// The one name of a file that may not exist yet. Following links makes a write replace their target.
+fn resolve(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let whole = std::path::absolute(path).ok()?;
+        Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.to_owned())
 }

@@ -1,19 +1,24 @@
 //! `ottimo bound`: from an instance file to a bound on its optimum.
 
+mod instance;
 mod method;
+mod plot;
+mod saved;
 mod summary;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use ottimo_core::Limits;
-use ottimo_formats::set_cover;
-use ottimo_oracle::{Oracle, Relaxation};
+use ottimo_core::Status;
+use ottimo_oracle::Oracle;
 
-use self::method::{Job, Method};
+use self::instance::{Choices, Dual, Family, Instance};
+use self::method::{Job, Method, Outcome};
+use self::plot::History;
 use self::summary::Summary;
 use crate::error::Error;
 use crate::options::Options;
-use crate::output;
+use crate::output::{self, OutputFile};
 use crate::watch::Watch;
 
 #[derive(clap::Args)]
@@ -29,64 +34,136 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "T", default_value = "1e-6", allow_negative_numbers = true)]
     tolerance: f64,
     /// Stop as soon as the bound reaches this value, as branch-and-bound would
-    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = finite)]
     cutoff: Option<f64>,
     /// Model the dual with one cut an evaluation, not one a component
     #[arg(long)]
     aggregate: bool,
-    /// For set-cover: the layout of the file [default: told from its content]
-    #[arg(long)]
-    layout: Option<Layout>,
+    /// Start from the multipliers in this file, written by --multipliers
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+    /// Write the best multipliers to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    multipliers: Option<PathBuf>,
+    /// Write the recovered solution of the relaxation to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    primal: Option<PathBuf>,
+    /// Draw the convergence to this file, as SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    choices: Choices,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Family {
-    /// Set covering, in either layout of the OR-Library
-    SetCover,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Layout {
-    /// All costs, then each row's columns
-    Rows,
-    /// Each column's cost and rows
-    Columns,
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("expected a finite number")
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<(), Error> {
-    arguments.options.start_threads()?;
-    let source = arguments.options.open(&arguments.file)?;
-    match arguments.family {
-        Family::SetCover => {
-            let instance = match arguments.layout {
-                None => set_cover::read(&source),
-                Some(Layout::Rows) => set_cover::read_as(&source, set_cover::Layout::Rows),
-                Some(Layout::Columns) => set_cover::read_as(&source, set_cover::Layout::Columns),
-            }?;
-            bound(arguments, &mut instance.dual())
-        }
+    let Arguments { family, options, choices, .. } = arguments;
+    choices.check(*family)?;
+    let [multipliers_file, primal_file, plot_file] = prepare_files(arguments)?;
+    options.start_threads()?;
+    let instance = Instance::read(*family, &options.open(&arguments.file)?, choices)?;
+    let mut dual = instance.dual(choices);
+    if primal_file.is_some()
+        && matches!(instance, Instance::Tsp(_))
+        && dual.relaxation().primal_dimension() == 0
+    {
+        return Err(Error::Input("--primal is not available for so many cities".into()));
     }
+    let start = match &arguments.start {
+        Some(path) => Some(saved::restore(&options.open(path)?, arguments, &instance, &mut dual)?),
+        None => None,
+    };
+
+    let (mut outcome, best_point, history) = solve(arguments, &mut dual, start)?;
+    let summary = Summary::new(arguments.method, dual.relaxation(), &mut outcome)?;
+
+    // Each result is tried, so that a full disk for one does not lose the others.
+    let write = |file: Option<OutputFile>, contents: &mut dyn FnMut() -> Result<String, Error>| {
+        file.map_or(Ok(()), |file| file.write(contents()?.as_bytes()))
+    };
+    let written = [
+        write(multipliers_file, &mut || {
+            Ok(saved::multipliers(arguments, &instance, &mut dual, &best_point, summary.bound))
+        }),
+        write(primal_file, &mut || {
+            Ok(saved::primal(arguments, &instance, &outcome.primal, summary.primal_value))
+        }),
+        write(plot_file, &mut || {
+            history.draw(&summary.title(), outcome.value, outcome.evaluations)
+        }),
+        if options.json { output::print(summary.json()) } else { output::print(&summary) },
+    ];
+    written.into_iter().collect()
 }
 
-fn bound(arguments: &Arguments, dual: &mut dyn Relaxation) -> Result<(), Error> {
-    let sense = dual.sense();
-    let limits: Limits = arguments.options.limits();
+/// The files of the multipliers, the primal and the plot. Only the first may replace the start.
+fn prepare_files(arguments: &Arguments) -> Result<[Option<OutputFile>; 3], Error> {
+    if arguments.file == Path::new("-") && arguments.start.as_ref() == Some(&arguments.file) {
+        return Err(Error::Input("standard input cannot be both the instance and --start".into()));
+    }
+    let mut files: [Option<OutputFile>; 3] = Default::default();
+    for (index, path) in
+        [&arguments.multipliers, &arguments.primal, &arguments.plot].iter().enumerate()
+    {
+        let Some(path) = path else { continue };
+        let is_start = |file: &OutputFile| arguments.start.iter().any(|start| file.is_at(start));
+        let file = OutputFile::prepare(path, &arguments.file)?;
+        if files.iter().flatten().any(|other| other.is_at(path)) || (index > 0 && is_start(&file)) {
+            let path = path.display();
+            return Err(Error::Input(format!("cannot write {path}: another flag names it too")));
+        }
+        files[index] = Some(file);
+    }
+    Ok(files)
+}
+
+/// Runs the method. Also gives the best multipliers and the history, if a file needs them.
+fn solve(
+    arguments: &Arguments,
+    dual: &mut Dual<'_>,
+    start: Option<Vec<f64>>,
+) -> Result<(Outcome, Vec<f64>, History), Error> {
+    let (hopeless, dual) = (dual.hopeless_bound(), dual.relaxation());
+    let (sense, limits) = (dual.sense(), arguments.options.limits());
+    let targets =
+        [arguments.cutoff, hopeless].into_iter().flatten().map(|bound| sense.bound(bound));
     let mut watch = Watch::start(arguments.options.quiet);
+    let (mut best_point, mut history) = (Vec::new(), History::default());
+    // Finding a start is part of solving.
+    let began = Instant::now();
+    let start = start.unwrap_or_else(|| dual.start());
+    let preparation = began.elapsed();
     let job = Job {
-        start: &dual.start(),
+        start: &start,
         tolerance: arguments.tolerance,
-        limits: arguments.cutoff.map_or(limits, |cutoff| limits.target(sense.bound(cutoff))),
+        limits: targets.reduce(f64::max).map_or(limits, |target| limits.target(target)),
         observer: &mut |progress| {
+            if arguments.multipliers.is_some() {
+                progress.best_point().clone_into(&mut best_point);
+            }
+            if arguments.plot.is_some() {
+                history.note(progress.evaluations(), progress.value(), progress.best_value());
+            }
             watch.observe(progress, || format!("bound {:.9}", sense.bound(progress.best_value())))
         },
     };
     let mut outcome = match arguments.aggregate {
-        true => arguments.method.solve(&mut (&mut *dual).aggregated(), job),
+        true => arguments.method.solve(&mut dual.aggregated(), job),
         false => arguments.method.solve(dual, job),
     }?;
-    drop(watch);
-    let summary = Summary::new(arguments.method, dual, &mut outcome)?;
-    if arguments.options.json { output::print(summary.json()) } else { output::print(summary) }
+    outcome.elapsed += preparation;
+    if hopeless.is_some_and(|bound| outcome.value <= sense.bound(bound)) {
+        return Err(Error::Input(
+            "the instance is infeasible: the jobs do not fit the capacities together, so there is no assignment".into(),
+        ));
+    }
+    if outcome.status == Status::Unbounded {
+        return Err(Error::Input("the instance is infeasible: its bound grows without end".into()));
+    }
+    Ok((outcome, best_point, history))
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use ottimo_core::Status;
 use ottimo_oracle::{Relaxation, Sense};
 
 use super::method::{Method, Outcome};
@@ -14,13 +13,13 @@ pub(super) struct Summary {
     format: u32,
     status: &'static str,
     /// Valid whatever the status.
-    bound: f64,
+    pub(super) bound: f64,
     /// `lower` for a minimization, `upper` for a maximization.
     side: &'static str,
     /// How much better the method thinks that the bound can get.
     gap: Option<f64>,
     /// The value of a feasible point of the relaxation: no bound can pass it.
-    primal_value: Option<f64>,
+    pub(super) primal_value: Option<f64>,
     method: Method,
     evaluations: u64,
     seconds: f64,
@@ -33,11 +32,6 @@ impl Summary {
         dual: &dyn Relaxation,
         outcome: &mut Outcome,
     ) -> Result<Self, Error> {
-        if outcome.status == Status::Unbounded {
-            return Err(Error::Input(
-                "the instance has no solution: its bound grows without end".into(),
-            ));
-        }
         if !outcome.value.is_finite() {
             let cause = outcome.failure.as_deref().unwrap_or(outcome.status.name());
             return Err(Error::Run(format!("the run ended without a bound: {cause}")));
@@ -56,6 +50,10 @@ impl Summary {
             evaluations: outcome.evaluations,
             seconds: outcome.elapsed.as_secs_f64(),
         })
+    }
+
+    pub(super) fn title(&self) -> String {
+        format!("{} bound {} ({})", self.side, self.bound, self.status)
     }
 
     pub(super) fn json(&self) -> serde_json::Value {

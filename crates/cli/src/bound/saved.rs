@@ -1,0 +1,129 @@
+//! The files of multipliers and of the primal solution.
+
+use ottimo_formats::Source;
+use ottimo_oracle::Sense;
+use ottimo_problems::max_cut::OddCycle;
+use serde_json::{Value, json};
+
+use super::Arguments;
+use super::instance::{Dual, Instance};
+use crate::error::Error;
+
+/// The versions of the two files.
+const MULTIPLIERS_FORMAT: u32 = 1;
+const PRIMAL_FORMAT: u32 = 1;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Multipliers {
+    format: u32,
+    content: String,
+    family: String,
+    instance: String,
+    maximize: bool,
+    /// For the reader's eyes only: a start is evaluated anew.
+    bound: Option<f64>,
+    #[serde(default)]
+    roots: usize,
+    /// The generated rows. Edges count from 1, and have the sign of their coefficient.
+    #[serde(default)]
+    rows: Vec<Vec<i64>>,
+    multipliers: Vec<f64>,
+}
+
+pub(super) fn multipliers(
+    arguments: &Arguments,
+    instance: &Instance,
+    dual: &mut Dual<'_>,
+    point: &[f64],
+    bound: f64,
+) -> String {
+    let signed = |(edge, is_odd): (usize, bool)| (edge as i64 + 1) * if is_odd { 1 } else { -1 };
+    let saved = Multipliers {
+        format: MULTIPLIERS_FORMAT,
+        content: "multipliers".into(),
+        family: arguments.family.name().into(),
+        instance: instance.fingerprint(),
+        maximize: dual.relaxation().sense() == Sense::Maximize,
+        bound: Some(bound),
+        roots: arguments.choices.roots(),
+        rows: dual.rows().iter().map(|row| row.edges().map(signed).collect()).collect(),
+        multipliers: point.to_vec(),
+    };
+    format!("{}\n", json!(saved))
+}
+
+/// Reads saved multipliers, and gives `dual` the rows that they belong to.
+pub(super) fn restore(
+    source: &Source,
+    arguments: &Arguments,
+    instance: &Instance,
+    dual: &mut Dual<'_>,
+) -> Result<Vec<f64>, Error> {
+    let refuse =
+        |cause: String| Error::Input(format!("cannot start from {}: {cause}", source.name()));
+    let foreign = |cause: &dyn std::fmt::Display| {
+        refuse(format!("expected a file written by --multipliers, but {cause}"))
+    };
+    let file: Value = serde_json::from_str(&source.text()?)
+        .map_err(|error| foreign(&format!("it is not JSON ({error})")))?;
+    if file["content"] != "multipliers" {
+        return Err(foreign(&"it holds something else"));
+    }
+    if file["format"] != MULTIPLIERS_FORMAT {
+        let found = &file["format"];
+        return Err(refuse(format!(
+            "it has format {found}, and this version reads {MULTIPLIERS_FORMAT}"
+        )));
+    }
+    let saved: Multipliers = serde_json::from_value(file)
+        .map_err(|error| foreign(&format!("it is damaged ({error})")))?;
+
+    let family = arguments.family.name();
+    if saved.family != family {
+        return Err(refuse(format!("its multipliers are for {}, not for {family}", saved.family)));
+    }
+    if saved.instance != instance.fingerprint() {
+        return Err(refuse("its multipliers are for another instance".into()));
+    }
+    if saved.maximize != (dual.relaxation().sense() == Sense::Maximize) {
+        let how = if saved.maximize { "with" } else { "without" };
+        return Err(refuse(format!("it was written {how} --maximize")));
+    }
+    if saved.roots != arguments.choices.roots() {
+        return Err(refuse(format!("it was written with --roots {}", saved.roots)));
+    }
+    if let Dual::MaxCut(dual) = dual {
+        let edge = |signed: &i64| ((signed.unsigned_abs() as usize).wrapping_sub(1), *signed > 0);
+        let rows: Vec<_> =
+            saved.rows.iter().map(|row| OddCycle::new(row.iter().map(edge))).collect();
+        dual.add_rows(&rows).map_err(|error| refuse(error.to_string()))?;
+    }
+    let (found, expected) = (saved.multipliers.len(), dual.relaxation().dimension());
+    if found != expected {
+        return Err(refuse(format!("expected {expected} multipliers, found {found}")));
+    }
+    Ok(saved.multipliers)
+}
+
+/// The entries of `primal` that are not zero. It has a `value` if it was repaired.
+pub(super) fn primal(
+    arguments: &Arguments,
+    instance: &Instance,
+    primal: &[f64],
+    value: Option<f64>,
+) -> String {
+    let entry = |(index, &amount): (usize, &f64)| {
+        let indices = instance.variable(index).into_iter().map(|(name, at)| (name, json!(at + 1)));
+        indices.chain([("value", json!(amount))]).collect::<Value>()
+    };
+    let entries = primal.iter().enumerate().filter(|(_, amount)| **amount != 0.0).map(entry);
+    let file = json!({
+        "format": PRIMAL_FORMAT,
+        "content": "primal",
+        "family": arguments.family.name(),
+        "instance": instance.fingerprint(),
+        "primal_value": value,
+        "entries": entries.collect::<Value>(),
+    });
+    format!("{file}\n")
+}
