@@ -1,17 +1,19 @@
 //! What a suite is given: the settings, and the means to measure.
 
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 use peak_alloc::PeakAlloc;
 
+use crate::peers::Installations;
 use crate::{Error, Record, Suite, Trace};
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
 
 /// Repeats stop once they have taken this long: a run of seconds is steady enough by itself.
-const REPEAT_SECONDS: f64 = 2.0;
+const REPEAT_TIME: Duration = Duration::from_secs(3);
 
 /// How much a suite should do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -40,6 +42,8 @@ pub struct Settings {
     pub repeats: usize,
     /// The seconds that a run of a convex method may take, if not the suite's own choice.
     pub time_limit: Option<f64>,
+    /// Whether to install and run other projects' solvers too.
+    pub peers: bool,
 }
 
 /// A problem, as a record describes it.
@@ -82,6 +86,7 @@ pub struct Context {
     pub notes: Vec<Note>,
     /// The plots.
     pub figures: Vec<Figure>,
+    pub(crate) installations: Installations,
     suite: &'static str,
     bar: ProgressBar,
 }
@@ -94,6 +99,7 @@ impl Context {
             records: Vec::new(),
             notes: Vec::new(),
             figures: Vec::new(),
+            installations: Installations::default(),
             suite: "",
             bar,
         }
@@ -182,7 +188,7 @@ impl Context {
             return Ok(None);
         }
         self.show(&format!("{} by {method}", case.name));
-        let mut once = || -> Result<Record, Error> {
+        let runs = self.repeat(|| {
             HEAP.reset_peak_usage();
             let held = HEAP.current_usage();
             let mut trace = Trace::default();
@@ -194,17 +200,27 @@ impl Context {
                 peak_bytes,
                 ..Record::new(case, &trace, seconds)
             })
-        };
+        })?;
+        Ok(Some(self.add(method, runs)))
+    }
+
+    /// The timed runs of `once`. A short first run is the warm-up, and does not count.
+    pub(crate) fn repeat(
+        &self,
+        mut once: impl FnMut() -> Result<Record, Error>,
+    ) -> Result<Vec<Record>, Error> {
+        let began = Instant::now();
         let mut runs = vec![once()?];
-        if self.settings.repeats > 1 && runs[0].seconds < REPEAT_SECONDS {
+        if self.settings.repeats > 1 && began.elapsed() < REPEAT_TIME {
             runs.clear();
+            let began = Instant::now();
             while runs.len() < self.settings.repeats
-                && runs.iter().map(|run| run.seconds).sum::<f64>() < REPEAT_SECONDS
+                && (runs.is_empty() || began.elapsed() < REPEAT_TIME)
             {
                 runs.push(once()?);
             }
         }
-        Ok(Some(self.add(method, runs)))
+        Ok(runs)
     }
 
     /// Stores the median of `runs`, of which there is at least one.
@@ -230,7 +246,10 @@ impl Context {
 
     /// Adds a remark, or a preformatted table, below the suite's results.
     pub fn note(&mut self, text: impl Into<String>) {
-        self.notes.push(Note { suite: self.suite, text: text.into() });
+        let text = text.into();
+        if !self.notes.iter().any(|note| note.suite == self.suite && note.text == text) {
+            self.notes.push(Note { suite: self.suite, text });
+        }
     }
 
     /// Adds an SVG plot to the HTML report.

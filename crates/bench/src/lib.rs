@@ -8,7 +8,9 @@
 mod context;
 pub mod convex;
 pub mod frechet;
+pub mod peers;
 mod record;
+pub mod report;
 pub mod smooth;
 pub mod table;
 mod trace;

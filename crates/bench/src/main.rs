@@ -5,8 +5,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
-use ottimo_bench::table::Table;
-use ottimo_bench::{Context, Error, Results, Settings, Size, Suite};
+use ottimo_bench::{Context, Error, Results, Settings, Size, Suite, peers, report};
 
 /// Measures Ottimo's methods. With no suite, it takes a quick tour of all of them.
 #[derive(Parser)]
@@ -26,15 +25,30 @@ struct Arguments {
     /// How much to do [default: usual for named suites, else tour]
     #[arg(long)]
     size: Option<Size>,
-    /// The most timed runs of a measurement, after a warm-up; long runs are made once
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
-    repeats: u16,
+    /// The most timed runs of a measurement, after a warm-up [default: 5, or 1 on a tour]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    repeats: Option<u16>,
     /// The seconds that a run of a convex method may take [default: 5, or 60 with --method]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     time_limit: Option<u32>,
     /// The threads that a method may use
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: u16,
+    /// Install pinned solvers of other projects into the build folder, and run them too
+    #[arg(long)]
+    peers: bool,
+    /// Compare with the records in this file, which --json wrote
+    #[arg(long, value_name = "FILE")]
+    compare: Option<PathBuf>,
+    /// Run nothing, and report the records in this file (may be repeated)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["suites", "peers", "instances"])]
+    from: Vec<PathBuf>,
+    /// Write the report with its plots to this self-contained page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write the plot of the ratios to the peers to this SVG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     /// Write the records to this file
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -71,6 +85,7 @@ fn select(arguments: &Arguments) -> Result<Vec<Suite>, Error> {
         arguments.suites.is_empty() || arguments.suites.iter().any(|name| name == suite.name)
     });
     let mut methods: Vec<String> = suites.iter().flat_map(|suite| (suite.methods)()).collect();
+    methods.extend(peers::names().filter(|_| arguments.peers).map(String::from));
     methods.sort();
     methods.dedup();
     let family = |name: &str| name.split('/').next().unwrap_or_default().to_owned();
@@ -85,6 +100,19 @@ fn select(arguments: &Arguments) -> Result<Vec<Suite>, Error> {
     if let Some(folder) = arguments.instances.as_ref().filter(|folder| !folder.is_dir()) {
         return Err(format!("--instances {} is no folder", folder.display()).into());
     }
+    // Found out now, a bad path does not cost the whole run.
+    for path in [&arguments.json, &arguments.html, &arguments.plot].into_iter().flatten() {
+        if path.is_dir()
+            || path
+                .parent()
+                .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
+        {
+            return Err(
+                format!("cannot write {}: it is a folder, or not in one", path.display()).into()
+            );
+        }
+    }
+    suites.retain(|_| arguments.from.is_empty());
     Ok(suites)
 }
 
@@ -102,7 +130,10 @@ fn run(arguments: &Arguments, suites: &[Suite]) -> Result<(), Error> {
         instances: arguments.instances.clone(),
         methods: arguments.method.clone(),
         problems: arguments.problem.clone(),
-        repeats: arguments.repeats.into(),
+        repeats: arguments
+            .repeats
+            .map_or(if arguments.suites.is_empty() { 1 } else { 5 }, usize::from),
+        peers: arguments.peers,
         time_limit: arguments.time_limit.map(f64::from),
     };
     let bar = ProgressBar::new(suites.len() as u64);
@@ -110,26 +141,37 @@ fn run(arguments: &Arguments, suites: &[Suite]) -> Result<(), Error> {
         "{bar:20} {pos}/{len} suites, {elapsed}  {wide_msg}",
     )?);
     let mut context = Context::new(settings, bar.clone());
+    let earlier = arguments.compare.as_deref().map(Results::read).transpose()?;
+    for path in &arguments.from {
+        context.records.extend(Results::read(path)?.records);
+    }
+    print!("{}", report::text(&context.records));
     for suite in suites {
         let (records, notes) = (context.records.len(), context.notes.len());
         context.run(suite)?;
         bar.inc(1);
         bar.suspend(|| {
             println!("\n{}: {}", suite.name, suite.about);
-            if context.records.len() > records {
-                println!(
-                    "{}",
-                    Table::of_records(&context.records[records..].iter().collect::<Vec<_>>())
-                );
-            }
+            print!("{}", report::text(&context.records[records..]));
             context.notes[notes..].iter().for_each(|note| println!("{}", note.text));
         });
     }
     bar.finish_and_clear();
-    if let Some(path) = &arguments.json {
-        let json = serde_json::to_string(&Results { format: 1, records: context.records })?;
-        std::fs::write(path, json + "\n")
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    if let Some(earlier) = earlier {
+        println!("\nNow against before:\n{}", report::changes(&earlier.records, &context.records));
     }
-    Ok(())
+    write(&arguments.json, || {
+        Ok(serde_json::to_string(&Results::new(context.records.clone()))? + "\n")
+    })?;
+    write(&arguments.html, || report::page(&context.records, &context.notes, &context.figures))?;
+    write(&arguments.plot, || report::headline(&context.records))
+}
+
+fn write(
+    path: &Option<PathBuf>,
+    contents: impl FnOnce() -> Result<String, Error>,
+) -> Result<(), Error> {
+    let Some(path) = path else { return Ok(()) };
+    Ok(std::fs::write(path, contents()?)
+        .map_err(|error| format!("cannot write {}: {error}", path.display()))?)
 }

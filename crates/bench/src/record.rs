@@ -1,10 +1,11 @@
 //! Measurements, as they are stored.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Case, Sample, Trace};
+use crate::{Case, Error, Sample, Trace};
 
 /// The accuracies at which counts and times are recorded, by their keys in the JSON.
 const ACCURACIES: [(&str, f64); 3] = [("1e-3", 1e-3), ("1e-4", 1e-4), ("1e-6", 1e-6)];
@@ -20,6 +21,28 @@ pub struct Results {
     pub records: Vec<Record>,
 }
 
+impl Results {
+    const FORMAT: u32 = 1;
+
+    /// The file for these `records`.
+    pub fn new(records: Vec<Record>) -> Self {
+        Self { format: Self::FORMAT, records }
+    }
+
+    /// Reads a file that an earlier run wrote.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let read = || -> Result<Self, Error> {
+            let results: Self = serde_json::from_slice(&std::fs::read(path)?)?;
+            if results.format == Self::FORMAT {
+                Ok(results)
+            } else {
+                Err(format!("its format is {}, not {}", results.format, Self::FORMAT).into())
+            }
+        };
+        read().map_err(|error| format!("cannot read {}: {error}", path.display()).into())
+    }
+}
+
 /// One method on one problem.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -30,6 +53,8 @@ pub struct Record {
     pub problem: String,
     /// The method.
     pub method: String,
+    /// Whether the method is another project's.
+    pub is_peer: bool,
     /// How the run ended.
     pub status: String,
     /// The size of the problem: its variables, unless the suite says otherwise.
@@ -91,6 +116,14 @@ impl Record {
             curve,
             ..Self::default()
         }
+    }
+
+    /// Gives the record of a run that showed no progress its final `value`.
+    pub fn end_at(&mut self, case: &Case, value: f64) {
+        let mut trace = Trace::default();
+        trace.evaluations = self.evaluations;
+        trace.note_sample(Sample { evaluations: self.evaluations, seconds: self.seconds, value });
+        *self = Self { status: self.status.clone(), ..Self::new(case, &trace, self.seconds) };
     }
 
     /// Adds a named figure.

@@ -41,9 +41,14 @@ impl Trace {
         let now = Instant::now();
         self.evaluations += 1;
         self.evaluation_seconds += (now - began).as_secs_f64();
-        if value.is_finite() && value < self.best() {
-            let seconds = (now - self.began).as_secs_f64();
-            self.improvements.push(Sample { evaluations: self.evaluations, seconds, value });
+        let seconds = (now - self.began).as_secs_f64();
+        self.note_sample(Sample { evaluations: self.evaluations, seconds, value });
+    }
+
+    /// Keeps `sample` if it is the best so far.
+    pub(crate) fn note_sample(&mut self, sample: Sample) {
+        if sample.value.is_finite() && sample.value < self.best() {
+            self.improvements.push(sample);
         }
     }
 

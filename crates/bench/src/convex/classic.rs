@@ -53,6 +53,9 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
                 }
             }
         }
+        if problem.dimension() <= 50 {
+            task.run_warm(context, || problem.clone())?;
+        }
     }
     for method in methods() {
         let records = context.records[first..].iter().filter(|record| record.method == method.name);

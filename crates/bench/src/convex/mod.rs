@@ -2,6 +2,7 @@
 
 mod classic;
 mod learning;
+mod max_cut;
 mod methods;
 mod set_cover;
 mod subgradient;
@@ -31,5 +32,6 @@ pub(crate) const SUITES: &[Suite] = &[
         methods: methods::names,
         run: learning::run,
     },
+    max_cut::SUITE,
     subgradient::SUITE,
 ];

@@ -5,7 +5,7 @@ use ottimo_oracle::Relaxation;
 use ottimo_problems::set_cover::SetCover;
 
 use super::{Task, tight_minimum};
-use crate::{Context, Error, Size};
+use crate::{Context, Error, Size, peers};
 
 /// The generated and the public instances, each with its name and the minimum of its dual.
 pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, SetCover, f64)>, Error> {
@@ -33,9 +33,29 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual().start(), minimum);
         task.run_all(context, || instance.dual())?;
+        task.run_warm(context, || instance.dual())?;
         // One cut a call from zero is how the counts of other bundle codes were taken.
-        Task { start: vec![0.0; instance.rows()], ..task }
+        Task { start: vec![0.0; instance.rows()], ..task.clone() }
             .run_aggregated(context, || instance.dual())?;
+        measure_peers(context, &task, &instance)?;
     }
     Ok(())
+}
+
+fn measure_peers(context: &mut Context, task: &Task, instance: &SetCover) -> Result<(), Error> {
+    if !context.wants_peers(&task.case) {
+        return Ok(());
+    }
+    let (mut starts, mut entries) = (vec![0.0], Vec::new());
+    for column in 0..instance.costs().len() {
+        entries.extend(instance.column(column).iter().map(|&row| f64::from(row)));
+        starts.push(entries.len() as f64);
+    }
+    let peers = [&peers::HIGHS[..], &peers::COVERING].concat();
+    context.measure_bounding_peers(
+        &task.case,
+        &peers,
+        "set-cover",
+        &[instance.costs(), &starts, &entries, &task.start],
+    )
 }

@@ -12,6 +12,9 @@ use crate::{Case, Context, Error, Record, Size, Trace};
 /// The limit of the published comparisons.
 const MAX_CALLS: u64 = 10_000;
 
+/// Warm starts are tried on problems that take less than this, since they solve each eleven times.
+const WARM_START_SECONDS: f64 = 0.1;
+
 /// A problem for the convex methods.
 #[derive(Clone, Debug)]
 pub struct Task {
@@ -69,6 +72,43 @@ impl Task {
             || make().aggregated(),
             |_, _, _| {},
         )
+    }
+
+    /// Adds to the default method's record the calls of a warm start over those of a cold one, after a
+    /// bound has halved one variable of the solution. It sums over the first five that are not zero.
+    pub fn run_warm<O: Oracle>(
+        &self,
+        context: &mut Context,
+        make: impl Fn() -> O,
+    ) -> Result<(), Error> {
+        let is_ours =
+            |record: &&mut Record| record.problem == self.case.name && record.method == "proximal";
+        let Some(record) = context
+            .records
+            .iter_mut()
+            .rev()
+            .find(is_ours)
+            .filter(|record| record.seconds < WARM_START_SECONDS)
+        else {
+            return Ok(());
+        };
+        let mut parent = Proximal::new().start(&make(), &self.start)?;
+        let solution = parent.finish(&mut make()).into_point();
+        let (mut warm, mut cold) = (0, 0);
+        for (j, &entry) in
+            solution.iter().enumerate().filter(|(_, entry)| entry.abs() > 1e-3).take(5)
+        {
+            let mut bounds =
+                [f64::NEG_INFINITY, f64::INFINITY].map(|bound| vec![bound; solution.len()]);
+            bounds[usize::from(entry > 0.0)][j] = entry / 2.0;
+            let (mut child, mut run) =
+                (make().within(Domain::boxed(&bounds[0], &bounds[1])?)?, parent.clone());
+            run.restart(&child)?;
+            warm += run.finish(&mut child).evaluations();
+            cold += Proximal::new().minimize(&mut child, &self.start)?.evaluations();
+        }
+        record.figure("warm/cold", warm as f64 / cold as f64);
+        Ok(())
     }
 
     /// Measures one method under a `label`. `inspect` gets the oracle as the run left it and the

@@ -1,4 +1,4 @@
-//! Seeded clouds of points. They are public so that a peer can be run on the very same numbers.
+//! Seeded clouds of points.
 
 use ottimo_manifold::{Geodesic, PoincareBall, Spd};
 use rand::{RngExt, SeedableRng};
@@ -99,21 +99,6 @@ impl Recipe {
         }
         Ok(points)
     }
-
-    /// Its points as a NumPy `.npy` file, with one row or matrix a point.
-    pub fn npy(&self) -> Result<Vec<u8>, Error> {
-        // With the ten bytes before it, a header of this length aligns the data as NumPy does.
-        const HEADER: usize = 118;
-        let shape = match self.space {
-            Space::Ball(n) => format!("{}, {n}", self.count),
-            Space::Matrices(n) => format!("{}, {n}, {n}", self.count),
-        };
-        let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape})}}");
-        let mut bytes = [b"\x93NUMPY\x01\x00", &(HEADER as u16).to_le_bytes()[..]].concat();
-        bytes.extend(format!("{header:<0$}\n", HEADER - 1).bytes());
-        bytes.extend(self.points()?.into_iter().flat_map(f64::to_le_bytes));
-        Ok(bytes)
-    }
 }
 
 /// `count` points, uniform in the Euclidean unit disc.
@@ -125,19 +110,4 @@ pub(super) fn uniform_in_disc(count: usize, seed: u64) -> Vec<f64> {
         [radius * angle.cos(), radius * angle.sin()]
     };
     (0..count).flat_map(point).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_cloud_written_for_a_peer_reads_back_equal() {
-        let recipe = Recipe { space: Space::Ball(3), count: 7 };
-        let source = ottimo_formats::Source::from_bytes("cloud", recipe.npy().unwrap()).unwrap();
-        assert_eq!(
-            ottimo_formats::points::read(&source).unwrap().coordinates(),
-            recipe.points().unwrap()
-        );
-    }
 }

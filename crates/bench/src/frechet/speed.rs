@@ -11,6 +11,7 @@ use ottimo_manifold::{
 
 use super::clouds::{Recipe, Space, recipes};
 use super::methods::{LBFGS, MEDIAN, METHODS, Solve};
+use crate::peers::{self, Peer};
 use crate::{Case, Context, Error, Size};
 
 /// Above this many coordinates only the default method runs, unless another is asked for by name.
@@ -40,7 +41,13 @@ pub(super) fn generated(context: &mut Context) -> Result<(), Error> {
             let case = Case { name, size: recipe.count, minimum: reference.value() };
             Problem { case, manifold, points, centre: reference.into_point() }
         };
-        means(context, &problem(name, LBFGS(manifold, &cloud, &mut |_| Control::Continue)?))?;
+        let mean = problem(name, LBFGS(manifold, &cloud, &mut |_| Control::Continue)?);
+        means(context, &mean)?;
+        measure_peers(
+            context,
+            &mean,
+            if matches!(recipe.space, Space::Ball(_)) { &peers::BALL } else { &peers::MATRICES },
+        )?;
         // The median has one method, so its reference is that method from another start.
         if context.wants_method("newton") && points.len() <= MAX_FOR_ALL_METHODS {
             let start = &points[..manifold.point_len()];
@@ -72,10 +79,9 @@ pub(super) fn public(context: &mut Context) -> Result<(), Error> {
         };
         let (points, ball) = (layout.read(&Source::open(path)?)?, PoincareBall::new(mean.len())?);
         let case = Case { name, size: points.count(), minimum: variance };
-        means(
-            context,
-            &Problem { case, manifold: &ball, points: points.coordinates(), centre: mean },
-        )?;
+        let problem = Problem { case, manifold: &ball, points: points.coordinates(), centre: mean };
+        means(context, &problem)?;
+        measure_peers(context, &problem, &peers::BALL)?;
     }
     Ok(())
 }
@@ -114,6 +120,29 @@ fn means(context: &mut Context, problem: &Problem<'_>) -> Result<(), Error> {
     let all = problem.points.len() <= MAX_FOR_ALL_METHODS || !context.settings.methods.is_empty();
     for method in &METHODS[..if all { METHODS.len() } else { 1 }] {
         measure(context, problem, method.name, method.solve)?;
+    }
+    Ok(())
+}
+
+fn measure_peers(
+    context: &mut Context,
+    problem: &Problem<'_>,
+    peers: &[Peer],
+) -> Result<(), Error> {
+    let Problem { case, manifold, points, centre } = problem;
+    for peer in peers.iter().filter(|_| points.len() <= MAX_FOR_ALL_METHODS) {
+        context.measure_batch(
+            case,
+            peer,
+            "",
+            &[&[centre.len() as f64], points],
+            |mean, record| {
+                let squares =
+                    points.chunks(centre.len()).map(|point| manifold.distance(mean, point).powi(2));
+                record.end_at(case, squares.sum::<f64>() / case.size as f64);
+                record.figure("distance", manifold.distance(mean, centre));
+            },
+        )?;
     }
     Ok(())
 }

@@ -77,6 +77,7 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
                 measure_overhead(context, &case, name, &method.memory(MEMORY).tolerance(0.0))?;
             }
         }
+        measure_peers(context, &case);
     }
     context.note(
         "A call of a transform goes there and back, and its error is what that loses. `overhead` \
@@ -142,6 +143,19 @@ fn measure_overhead(
         );
     }
     Ok(())
+}
+
+/// The peers' own time between evaluations, nearly all of which end an iteration here.
+fn measure_peers(context: &mut Context, case: &Case) {
+    let (filled, start) = (MEMORY + 5, vec![1.0; case.size]);
+    let budget = (MEMORY, (filled + TIMED_ITERATIONS) as u64);
+    context.measure_served_peers(case, &mut Bowl(case.size), &start, budget, |seconds, record| {
+        let overheads: Vec<f64> =
+            seconds.windows(2).skip(filled).map(|pair| pair[1] - pair[0]).collect();
+        if !overheads.is_empty() {
+            record.figure("overhead ms", 1e3 * median(overheads));
+        }
+    });
 }
 
 /// Makes a step, and returns the seconds that it spent outside the function.

@@ -2,8 +2,8 @@
 
 use ottimo_algebra::{Circulant, Cosine, Sine};
 use ottimo_broyden::{
-    Broyden, Error, Hybrid, InitialMatrix, LBroyden, Lbfgs, Limits, Newton, Objective, Preserving,
-    Run, SteepestDescent,
+    Broyden, Error, Hybrid, InitialMatrix, LBroyden, Lbfgs, Newton, Objective, Preserving, Run,
+    SteepestDescent,
 };
 
 use super::Ends;
@@ -88,9 +88,7 @@ pub(super) fn names() -> Vec<String> {
 }
 
 /// The same for all methods. It keeps the slowest from taking minutes.
-pub(super) fn budget() -> Limits {
-    Limits::new().max_evaluations(30_000)
-}
+pub(super) const BUDGET: u64 = 30_000;
 
 fn fitting(on: Setup<'_>) -> Result<Lbfgs, Error> {
     Ok(match grid(on)? {

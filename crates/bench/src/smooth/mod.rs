@@ -1,7 +1,4 @@
 //! The suites of the quasi-Newton methods.
-//!
-//! A peer can run on the very same problems: [`instances`] lists them, and [`Counted`] counts its
-//! evaluations as it does ours.
 
 mod instances;
 mod kernels;
@@ -12,7 +9,7 @@ use std::time::Instant;
 pub use instances::{Ends, Instance, instances};
 pub use kernels::{Bowl, MEMORY};
 pub use methods::{METHODS, Method, Setup};
-use ottimo_broyden::{Failure, Objective};
+use ottimo_broyden::{Failure, Limits, Objective};
 use ottimo_formats::{Source, libsvm};
 use ottimo_problems::learning::Dataset;
 use ottimo_problems::logistic::Logistic;
@@ -122,9 +119,10 @@ fn compare(
         context.measure(case, method.name, |trace| {
             let mut f = Counted { f, trace };
             let mut run = (method.start)(Setup { f: &f, start, grid })?;
-            run.set_limits(methods::budget())?;
+            run.set_limits(Limits::new().max_evaluations(methods::BUDGET))?;
             Ok(run.finish(&mut f).status())
         })?;
     }
+    context.measure_served_peers(case, f, start, (MEMORY, methods::BUDGET), |_, _| {});
     Ok(())
 }

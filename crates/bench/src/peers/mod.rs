@@ -1,0 +1,210 @@
+//! Other solvers, run on the same problems in the same benchmark. Their drivers are in `peers/`.
+
+mod install;
+mod wire;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use ottimo_core::Objective;
+
+use self::install::{Installed, Kit};
+use self::wire::{Connection, Reply};
+use crate::{Case, Context, Error, Record, Sample, Trace};
+
+/// A served peer is stopped at this error, well below any that is recorded.
+const SERVED_ACCURACY: f64 = 1e-9;
+
+/// A solver of another project, with its settings.
+#[derive(Clone, Copy, Debug)]
+pub struct Peer {
+    /// The name in records. The part before a slash is the library.
+    pub name: &'static str,
+    kit: Kit,
+}
+
+const fn peer(name: &'static str, kit: Kit) -> Peer {
+    Peer { name, kit }
+}
+
+/// HiGHS's two solvers of linear programs.
+pub const HIGHS: [Peer; 2] = [peer("highs/simplex", Kit::Highs), peer("highs/ipm", Kit::Highs)];
+/// The further peers for set covering: HiGHS with generated columns, and Vol from two starts.
+pub const COVERING: [Peer; 3] = [
+    peer("highs/sifting", Kit::Highs),
+    peer("vol/from-start", Kit::Vol),
+    peer("vol/from-zero", Kit::Vol),
+];
+/// The implementations of L-BFGS.
+pub const LBFGS: [Peer; 4] = [
+    peer("scipy", Kit::Scipy),
+    peer("liblbfgs", Kit::Liblbfgs),
+    peer("argmin", Kit::Crates),
+    peer("basin", Kit::Crates),
+];
+/// The peers for means in the Poincare ball.
+pub const BALL: [Peer; 3] = [
+    peer("pymanopt", Kit::Means),
+    peer("geomstats/default", Kit::Geomstats),
+    peer("geomstats/adaptive", Kit::Geomstats),
+];
+/// The peer for means of positive definite matrices.
+pub const MATRICES: [Peer; 1] = [peer("pyriemann", Kit::Means)];
+
+/// The names of all peers.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    HIGHS.into_iter().chain(COVERING).chain(LBFGS).chain(BALL).chain(MATRICES).map(|peer| peer.name)
+}
+
+/// The peers that have been asked for: how to start each, or why it is missing.
+#[derive(Debug, Default)]
+pub(crate) struct Installations(BTreeMap<Kit, Result<Installed, String>>);
+
+impl Context {
+    /// Whether any peer is to run on `case`. Ask before preparing data for them.
+    pub fn wants_peers(&self, case: &Case) -> bool {
+        self.settings.peers && self.wants_problem(&case.name)
+    }
+
+    /// Measures `peers` that bound a relaxation of this `family`, given as `arrays`.
+    pub fn measure_bounding_peers(
+        &mut self,
+        case: &Case,
+        peers: &[Peer],
+        family: &str,
+        arrays: &[&[f64]],
+    ) -> Result<(), Error> {
+        let header = [
+            self.settings.time_limit.unwrap_or(60.0),
+            rayon::current_num_threads() as f64,
+            arrays.len() as f64,
+        ];
+        for peer in peers {
+            self.measure_batch(case, peer, family, &[&[&header[..]], arrays].concat(), |_, _| {})?;
+        }
+        Ok(())
+    }
+
+    /// Measures a `peer` that holds the whole problem. `inspect` gets each reply's point, and may note
+    /// its value.
+    pub fn measure_batch(
+        &mut self,
+        case: &Case,
+        peer: &Peer,
+        family: &str,
+        arrays: &[&[f64]],
+        mut inspect: impl FnMut(&[f64], &mut Record),
+    ) -> Result<(), Error> {
+        let Some(installed) = self.install(case, peer) else { return Ok(()) };
+        let outcome = Connection::open(installed.command(peer.name, family), arrays).and_then(
+            |mut connection| {
+                self.repeat(|| {
+                    let Reply { status, seconds, evaluations, samples, point } =
+                        connection.run()?;
+                    let mut trace = Trace::default();
+                    samples.into_iter().for_each(|sample| trace.note_sample(sample));
+                    trace.evaluations = evaluations;
+                    let mut record = Record { status, ..Record::new(case, &trace, seconds) };
+                    inspect(&point, &mut record);
+                    Ok(record)
+                })
+            },
+        );
+        self.add_peer(case, peer, outcome);
+        Ok(())
+    }
+
+    /// Measures the L-BFGS peers, with this `memory`, on a function that the harness evaluates for them.
+    /// A run's time is the peer's own plus that of the evaluations, without the exchange between them.
+    /// `inspect` gets the peer's own time before each evaluation.
+    pub fn measure_served_peers(
+        &mut self,
+        case: &Case,
+        f: &mut dyn Objective,
+        start: &[f64],
+        (memory, budget): (usize, u64),
+        mut inspect: impl FnMut(&[f64], &mut Record),
+    ) {
+        for peer in &LBFGS {
+            let Some(installed) = self.install(case, peer) else { continue };
+            let outcome = self.repeat(|| {
+                let mut connection =
+                    Connection::open(installed.command(peer.name, ""), &[&[memory as f64], start])?;
+                let (mut trace, mut gradient, mut own_seconds) =
+                    (Trace::default(), start.to_vec(), Vec::new());
+                while trace.evaluations < budget
+                    && trace.best() - case.minimum > SERVED_ACCURACY * (1.0 + case.minimum.abs())
+                {
+                    let Some((spent, x)) = connection.question()? else { break };
+                    let began = Instant::now();
+                    let value = f.evaluate(&x, &mut gradient)?;
+                    trace.evaluation_seconds += began.elapsed().as_secs_f64();
+                    trace.evaluations += 1;
+                    trace.note_sample(Sample {
+                        evaluations: trace.evaluations,
+                        seconds: spent + trace.evaluation_seconds,
+                        value,
+                    });
+                    own_seconds.push(spent);
+                    connection.send(&[&[value], &gradient])?;
+                }
+                let seconds =
+                    own_seconds.last().ok_or("it evaluated nothing")? + trace.evaluation_seconds;
+                let mut record =
+                    Record { status: "done".into(), ..Record::new(case, &trace, seconds) };
+                inspect(&own_seconds, &mut record);
+                Ok(record)
+            });
+            self.add_peer(case, peer, outcome);
+        }
+    }
+
+    /// Installs `peer` if it is wanted. If that fails, a record and a note say that it is missing.
+    fn install(&mut self, case: &Case, peer: &Peer) -> Option<Installed> {
+        let is_named = |name: &String| {
+            names().any(|peer| peer == name || peer.split('/').next() == Some(name))
+        };
+        // Naming only methods of our own leaves all the peers in.
+        if !self.wants_peers(case)
+            || (self.settings.methods.iter().any(is_named) && !self.wants_method(peer.name))
+        {
+            return None;
+        }
+        if !self.installations.0.contains_key(&peer.kit) {
+            self.show(&format!("installing {}", peer.name));
+            let outcome = peer.kit.install().map_err(|error| error.to_string());
+            self.note(match &outcome {
+                Ok(installed) => format!("Peer {}: {}.", peer.name, installed.versions),
+                Err(cause) => format!("Peer {} is missing: {cause}", peer.name),
+            });
+            self.installations.0.insert(peer.kit, outcome);
+        }
+        self.show(&format!("{} by {}", case.name, peer.name));
+        let installed = self.installations.0[&peer.kit].clone().ok();
+        if installed.is_none() {
+            self.add_absent(case, peer, "missing");
+        }
+        installed
+    }
+
+    fn add_peer(&mut self, case: &Case, peer: &Peer, outcome: Result<Vec<Record>, Error>) {
+        match outcome {
+            Ok(runs) => self.add(peer.name, runs).is_peer = true,
+            Err(error) => {
+                self.note(format!("Peer {} failed on {}: {error}", peer.name, case.name));
+                self.add_absent(case, peer, "failed");
+            }
+        }
+    }
+
+    fn add_absent(&mut self, case: &Case, peer: &Peer, status: &str) {
+        self.add(
+            peer.name,
+            vec![Record {
+                status: status.into(),
+                is_peer: true,
+                ..Record::new(case, &Trace::default(), 0.0)
+            }],
+        );
+    }
+}
