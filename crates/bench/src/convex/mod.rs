@@ -1,5 +1,6 @@
 //! The suites for convex nonsmooth problems, and the methods that they compare.
 
+mod assignment;
 mod classic;
 mod learning;
 mod max_cut;
@@ -7,6 +8,7 @@ mod methods;
 mod set_cover;
 mod subgradient;
 mod task;
+mod tsp;
 
 pub use methods::{Method, Solve, methods};
 pub use task::{Task, tight_minimum};
@@ -25,6 +27,18 @@ pub(crate) const SUITES: &[Suite] = &[
         about: "Lagrangian duals of set covering",
         methods: methods::names,
         run: set_cover::run,
+    },
+    Suite {
+        name: "assignment",
+        about: "knapsack duals of generalized assignment",
+        methods: methods::names,
+        run: assignment::run,
+    },
+    Suite {
+        name: "tsp",
+        about: "Held-Karp bounds for the travelling salesman problem",
+        methods: methods::names,
+        run: tsp::run,
     },
     Suite {
         name: "learning",

@@ -1,0 +1,33 @@
+//! The suite `tsp`.
+
+use ottimo_formats::{Source, tsp};
+use ottimo_oracle::Relaxation;
+use ottimo_problems::tsp::Tsp;
+
+use super::{Task, tight_minimum};
+use crate::{Context, Error, Size};
+
+/// The generated and the public instances, each with its name and the minimum of its dual.
+pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>, Error> {
+    let mut instances = Vec::new();
+    for (size, cities) in [(Size::Tour, 100), (Size::Usual, 300), (Size::Full, 3000)] {
+        let name = format!("random {cities}");
+        if size <= context.size() && context.wants_problem(&name) {
+            let instance = Tsp::generate(cities, 1)?;
+            let minimum = tight_minimum(&mut instance.dual(), &instance.dual().start())?;
+            instances.push((name, instance, minimum));
+        }
+    }
+    for (name, path, bound) in context.references("tsp", "held_karp_bound")? {
+        instances.push((name, tsp::read(&Source::open(path)?)?, -bound));
+    }
+    Ok(instances)
+}
+
+pub(super) fn run(context: &mut Context) -> Result<(), Error> {
+    for (name, instance, minimum) in instances(context)? {
+        let task = Task::new(context, &name, instance.dual().start(), minimum);
+        task.run_all(context, || instance.dual())?;
+    }
+    Ok(())
+}
