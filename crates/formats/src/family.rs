@@ -46,19 +46,12 @@ pub(crate) fn expect<T>(
     read: impl FnOnce() -> Result<T, Error>,
 ) -> Result<T, Error> {
     read().map_err(|error| {
-        let found = instance(source).or_else(|| has_points(source).then_some(Family::Points));
-        match found.filter(|found| *found != expected) {
-            Some(found) => Error {
-                message: format!(
-                    "expected {}, found what looks like {} ({})",
-                    expected.name(),
-                    found.describe(),
-                    error.message
-                ),
-                ..error
-            },
-            None => error,
-        }
+        let is_table = || expected != Family::Points && has_points(source);
+        let found = instance(source).or_else(|| is_table().then_some(Family::Points));
+        let Some(found) = found.filter(|found| *found != expected) else { return error };
+        let (expected, found, fault) = (expected.name(), found.describe(), &error.message);
+        let message = format!("expected {expected}, found what looks like {found} ({fault})");
+        Error { message, ..error }
     })
 }
 

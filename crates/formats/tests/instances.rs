@@ -78,7 +78,7 @@ fn a_file_of_another_family_is_named() {
     }
     for (text, name, _) in SAMPLES {
         let message = points::read(&source(text)).unwrap_err().to_string();
-        assert!(message.contains(name) && !message.contains(" or "), "{message}");
+        assert!(message.contains(name) && !message.contains("or max-cut"), "{message}");
     }
 }
 

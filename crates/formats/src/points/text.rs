@@ -4,6 +4,7 @@ use super::columns::Selection;
 use super::dialect::{is_comment, is_real, number};
 use super::table::Table;
 use super::{Layout, Points, foreign};
+use crate::family::{self, Family};
 use crate::{Error, Source};
 
 /// The lines from which the shape of a table is worked out.
@@ -20,7 +21,16 @@ pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
         return Err(source.error("expected points, but the file is empty or holds only comments"));
     }
     foreign::refuse_text(source, &sample)?;
-    let table = Table::detect(source, layout, &sample)?;
+    family::expect(source, Family::Points, || read_rows(source, layout, &sample, lines))
+}
+
+fn read_rows<'a>(
+    source: &Source,
+    layout: &Layout,
+    sample: &[(usize, &'a str)],
+    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
+) -> Result<Points, Error> {
+    let table = Table::detect(source, layout, sample)?;
     let selection = Selection::of_table(source, layout, &table)?;
     let (mut points, mut fields) = (Points::new(source, &selection), Vec::new());
     // A word may start like a comment. The count in a word2vec header tells which it is.
