@@ -105,6 +105,20 @@ fn written_files_restart_the_run_and_hold_a_solution() {
 }
 
 #[test]
+fn multipliers_keep_their_rows_wherever_a_run_stops() {
+    let pairs = (1..=12).flat_map(|a| (1..a).map(move |b| (a, b)));
+    let edges = pairs.map(|(a, b)| format!("{a} {b} {}\n", (7 * a * a + 3 * a * b + b) % 11 - 4));
+    let (folder, graph) = (Folder::new(), format!("12 66\n{}", edges.collect::<String>()));
+    for calls in 1..12 {
+        let flags = format!("--multipliers u --max-evaluations {calls}");
+        let bounds = [&*flags, "--start u --max-evaluations 1"].map(|flags| {
+            folder.bound("max-cut", &graph, flags).unwrap()["bound"].as_f64().unwrap()
+        });
+        assert!((bounds[0] - bounds[1]).abs() < 1e-9, "{bounds:?}");
+    }
+}
+
+#[test]
 fn a_refused_run_names_the_cause_and_keeps_old_files() {
     let folder = Folder::new();
     folder.bound("assignment", JOBS, "--multipliers u --primal x").unwrap();
@@ -115,6 +129,7 @@ fn a_refused_run_names_the_cause_and_keeps_old_files() {
         ("assignment", &crowded, "--method level --maximize", "infeasible"),
         ("assignment", &crowded, "--start u", "another instance"),
         ("assignment", JOBS, "--start u --maximize", "without --maximize"),
+        ("assignment", JOBS, "--method cutting-plane", "choose another --method"),
         ("assignment", JOBS, "--start x", "holds something else"),
         ("assignment", JOBS, "--index 2", "the last problem"),
         ("assignment", JOBS, "--plot ./u", "another flag names it"),
@@ -139,10 +154,10 @@ fn public_files_meet_their_references() {
         };
         let flags = match quantity.split_once('#') {
             Some(("max_knapsack_bound", index)) => format!("--maximize --index {index}"),
-            // The largest files take the most time by far, so they stop earlier.
             _ if !["knapsack_bound", "held_karp_bound", "semimetric_bound"].contains(&quantity) => {
                 continue;
             }
+            // The largest files take the most time by far, so they stop earlier.
             _ if ["pr1002.tsp", "t3g7_5555", "G11"].contains(&file) => {
                 let side = if family == "tsp" { -1.0 } else { 1.0 };
                 format!("--cutoff {}", best.parse::<f64>().unwrap() * (1.0 + side * 1e-4))

@@ -5,7 +5,9 @@ mod method;
 mod plot;
 mod saved;
 mod summary;
+mod tracked;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -15,7 +17,9 @@ use ottimo_oracle::Oracle;
 use self::instance::{Choices, Dual, Family, Instance};
 use self::method::{Job, Method, Outcome};
 use self::plot::History;
+use self::saved::Best;
 use self::summary::Summary;
+use self::tracked::Tracked;
 use crate::error::Error;
 use crate::options::Options;
 use crate::output::{self, OutputFile};
@@ -79,7 +83,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(), Error> {
         None => None,
     };
 
-    let (mut outcome, best_point, history) = solve(arguments, &mut dual, start)?;
+    let (mut outcome, best, history) = solve(arguments, &mut dual, start)?;
     let summary = Summary::new(arguments.method, dual.relaxation(), &mut outcome)?;
 
     // Each result is tried, so that a full disk for one does not lose the others.
@@ -88,7 +92,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(), Error> {
     };
     let written = [
         write(multipliers_file, &mut || {
-            Ok(saved::multipliers(arguments, &instance, &mut dual, &best_point, summary.bound))
+            Ok(saved::multipliers(
+                arguments,
+                &instance,
+                dual.relaxation().sense(),
+                &best,
+                summary.bound,
+            ))
         }),
         write(primal_file, &mut || {
             Ok(saved::primal(arguments, &instance, &outcome.primal, summary.primal_value))
@@ -127,16 +137,21 @@ fn solve(
     arguments: &Arguments,
     dual: &mut Dual<'_>,
     start: Option<Vec<f64>>,
-) -> Result<(Outcome, Vec<f64>, History), Error> {
-    let (hopeless, dual) = (dual.hopeless_bound(), dual.relaxation());
-    let (sense, limits) = (dual.sense(), arguments.options.limits());
+) -> Result<(Outcome, Best, History), Error> {
+    if matches!(arguments.method, Method::CuttingPlane) && dual.relaxation().enclosure().is_none() {
+        return Err(Error::Input(
+            "the cutting-plane method needs limits on the multipliers, and none are known here: choose another --method".into(),
+        ));
+    }
+    let (hopeless, earlier_rows) = (dual.hopeless_bound(), RefCell::new(None));
+    let (sense, limits) = (dual.relaxation().sense(), arguments.options.limits());
     let targets =
         [arguments.cutoff, hopeless].into_iter().flatten().map(|bound| sense.bound(bound));
     let mut watch = Watch::start(arguments.options.quiet);
     let (mut best_point, mut history) = (Vec::new(), History::default());
     // Finding a start is part of solving.
     let began = Instant::now();
-    let start = start.unwrap_or_else(|| dual.start());
+    let start = start.unwrap_or_else(|| dual.relaxation().start());
     let preparation = began.elapsed();
     let job = Job {
         start: &start,
@@ -145,6 +160,7 @@ fn solve(
         observer: &mut |progress| {
             if arguments.multipliers.is_some() {
                 progress.best_point().clone_into(&mut best_point);
+                earlier_rows.take();
             }
             if arguments.plot.is_some() {
                 history.note(progress.evaluations(), progress.value(), progress.best_value());
@@ -152,9 +168,15 @@ fn solve(
             watch.observe(progress, || format!("bound {:.9}", sense.bound(progress.best_value())))
         },
     };
+    let oracle: &mut dyn Oracle = match dual {
+        Dual::MaxCut(dual) if arguments.multipliers.is_some() => {
+            &mut Tracked { dual, earlier_rows: &earlier_rows }
+        }
+        _ => dual.relaxation(),
+    };
     let mut outcome = match arguments.aggregate {
-        true => arguments.method.solve(&mut dual.aggregated(), job),
-        false => arguments.method.solve(dual, job),
+        true => arguments.method.solve(&mut oracle.aggregated(), job),
+        false => arguments.method.solve(oracle, job),
     }?;
     outcome.elapsed += preparation;
     if hopeless.is_some_and(|bound| outcome.value <= sense.bound(bound)) {
@@ -165,5 +187,6 @@ fn solve(
     if outcome.status == Status::Unbounded {
         return Err(Error::Input("the instance is infeasible: its bound grows without end".into()));
     }
-    Ok((outcome, best_point, history))
+    let rows = earlier_rows.take().unwrap_or_else(|| dual.rows().to_vec());
+    Ok((outcome, Best { point: best_point, rows }, history))
 }

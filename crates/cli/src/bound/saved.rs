@@ -30,11 +30,17 @@ struct Multipliers {
     multipliers: Vec<f64>,
 }
 
+/// The best multipliers of a run, and the generated rows that they belong to.
+pub(super) struct Best {
+    pub(super) point: Vec<f64>,
+    pub(super) rows: Vec<OddCycle>,
+}
+
 pub(super) fn multipliers(
     arguments: &Arguments,
     instance: &Instance,
-    dual: &mut Dual<'_>,
-    point: &[f64],
+    sense: Sense,
+    best: &Best,
     bound: f64,
 ) -> String {
     let signed = |(edge, is_odd): (usize, bool)| (edge as i64 + 1) * if is_odd { 1 } else { -1 };
@@ -43,11 +49,11 @@ pub(super) fn multipliers(
         content: "multipliers".into(),
         family: arguments.family.name().into(),
         instance: instance.fingerprint(),
-        maximize: dual.relaxation().sense() == Sense::Maximize,
+        maximize: sense == Sense::Maximize,
         bound: Some(bound),
         roots: arguments.choices.roots(),
-        rows: dual.rows().iter().map(|row| row.edges().map(signed).collect()).collect(),
-        multipliers: point.to_vec(),
+        rows: best.rows.iter().map(|row| row.edges().map(signed).collect()).collect(),
+        multipliers: best.point.clone(),
     };
     format!("{}\n", json!(saved))
 }
