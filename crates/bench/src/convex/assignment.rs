@@ -16,7 +16,7 @@ pub(super) fn instances(
         (Size::Usual, Class::C, 10, 200),
         (Size::Usual, Class::D, 10, 200),
         (Size::Usual, Class::E, 10, 200),
-        (Size::Full, Class::D, 80, 2000),
+        (Size::Full, Class::D, 20, 1000),
     ];
     let mut instances = Vec::new();
     for (size, class, agents, jobs) in sizes {

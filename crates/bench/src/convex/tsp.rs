@@ -10,7 +10,7 @@ use crate::{Context, Error, Size};
 /// The generated and the public instances, each with its name and the minimum of its dual.
 pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>, Error> {
     let mut instances = Vec::new();
-    for (size, cities) in [(Size::Tour, 100), (Size::Usual, 300), (Size::Full, 3000)] {
+    for (size, cities) in [(Size::Tour, 50), (Size::Usual, 100), (Size::Full, 1000)] {
         let name = format!("random {cities}");
         if size <= context.size() && context.wants_problem(&name) {
             let instance = Tsp::generate(cities, 1)?;
