@@ -8,6 +8,7 @@ pub(crate) struct Figures {
     pub(crate) centre_value: f64,
     pub(crate) best_value: f64,
     pub(crate) recent_gain: f64,
+    pub(crate) is_estimate: bool,
     pub(crate) is_serious: bool,
     pub(crate) is_fresh: bool,
     pub(crate) subgradient_squared: f64,
@@ -60,6 +61,11 @@ impl<'a> State<'a> {
     /// `f(y)`, or its estimate after an incremental cycle.
     pub fn value(&self) -> f64 {
         self.figures.value
+    }
+
+    /// Whether this iteration was an incremental cycle, so that the value is an estimate.
+    pub fn is_estimate(&self) -> bool {
+        self.figures.is_estimate
     }
 
     /// `f(c)`, or its estimate after an incremental cycle.

@@ -14,9 +14,11 @@ const MAX_WEIGHT: f64 = 0.15;
 /// has settled, a far lower floor lets the direction vanish, which is what certifies it.
 const FLOOR: f64 = 0.2;
 const SETTLED_FLOOR: f64 = 0.001;
-/// A subgradient this many times longer than the first comes from a wild step. Its floor is lowered
-/// in proportion, or it would swamp the average.
+/// A subgradient this many times longer than the usual ones, or than the first, comes from a wild
+/// step. Its floor is lowered in proportion, or it would swamp the average.
 const WILD: f64 = 3.0;
+/// The usual norm moves by this factor towards each new one, and so tracks their median.
+const TRACKING: f64 = 1.1;
 /// The ceiling when the new cut is both flatter and closer than the whole average.
 const STALE_WEIGHT: f64 = 0.5;
 /// The errors' part in the master problem. Below 1, it prefers a short direction.
@@ -33,6 +35,8 @@ const ERROR_SHARE: f64 = 0.4;
 pub struct RelaxedVolume {
     slack: f64,
     memory: f64,
+    /// The usual norm of a subgradient, as a share of the first.
+    usual: f64,
 }
 
 impl Default for RelaxedVolume {
@@ -44,7 +48,7 @@ impl Default for RelaxedVolume {
 impl RelaxedVolume {
     /// The rule with its defaults.
     pub fn new() -> Self {
-        Self { slack: 0.3, memory: 0.15 }
+        Self { slack: 0.3, memory: 0.15, usual: 1.0 }
     }
 
     /// Sets how far above the record the centre may be, as a share of the
@@ -59,6 +63,16 @@ impl RelaxedVolume {
     pub fn memory(self, memory: f64) -> Self {
         Self { memory, ..self }
     }
+
+    /// 1 for an ordinary subgradient, and less for a wild one.
+    fn tameness(&mut self, state: &State<'_>) -> f64 {
+        let norm = state.subgradient_squared().sqrt() / state.unit_slope();
+        if norm > 0.0 {
+            self.usual *= if norm > self.usual { TRACKING } else { 1.0 / TRACKING };
+            self.usual = self.usual.min(1.0);
+        }
+        (WILD * self.usual / norm).min(1.0)
+    }
 }
 
 impl Deflection for RelaxedVolume {
@@ -69,7 +83,7 @@ impl Deflection for RelaxedVolume {
         let is_stale =
             state.subgradient_squared() < state.direction_squared() && new_error < old_error;
         let is_settled = state.recent_gain() < state.tolerance();
-        let tameness = (WILD * state.unit_slope() / state.subgradient_squared().sqrt()).min(1.0);
+        let tameness = self.tameness(state);
         best_weight(state, ERROR_SHARE * new_error, ERROR_SHARE * old_error)
             .max(ceiling * tameness * if is_settled { SETTLED_FLOOR } else { FLOOR })
             .min(if is_stale { ceiling.max(STALE_WEIGHT) } else { ceiling })

@@ -143,7 +143,10 @@ impl Engine {
         slope.clear();
         slope.resize(best.len(), 0.0);
         let travelled = kernels::distance_squared(best, &self.gauge.origin).sqrt();
-        let discerning = CANCELLATION * figures.tolerance / figures.unit_slope;
+        let steepness = kernels::norm(z);
+        // The unit is missing where squares underflow or overflow.
+        let unit = if figures.unit_slope.is_normal() { figures.unit_slope } else { steepness };
+        let discerning = CANCELLATION * figures.tolerance / unit;
         let radius = (REACH * travelled.max(kernels::norm(best)))
             .max(if discerning.is_finite() { discerning } else { 0.0 })
             .max(f64::MIN_POSITIVE.sqrt());
@@ -164,7 +167,6 @@ impl Engine {
         // A cut above the best value shows a faulty oracle, and must not shrink the gap.
         let mut error = (ledger.best_value() - height - kernels::dot(z, slope)).abs();
 
-        let steepness = kernels::norm(z);
         if steepness == 0.0 {
             slope.fill(0.0);
             return Estimate { error, lower_bound, ..unknown };

@@ -76,7 +76,12 @@ impl Intake {
     }
 
     /// Sums the answer of [`ask`](Self::ask), in one sweep: there may be thousands of empty components.
-    pub(super) fn read(&mut self, oracle: &dyn Oracle, iteration: u64) -> Result<Reading, Failure> {
+    pub(super) fn read(
+        &mut self,
+        oracle: &dyn Oracle,
+        x: &[f64],
+        iteration: u64,
+    ) -> Result<Reading, Failure> {
         let (components, linear) = (self.answer.components(), oracle.linear_term());
         self.is_in_answer = linear.is_none()
             && matches!(components, [only] if only.highest().and_then(Cut::dense_slope).is_some());
@@ -86,11 +91,12 @@ impl Intake {
             self.slope.resize(oracle.dimension(), 0.0);
         }
         self.solution.clear();
-        let mut error = 0.0;
+        let (mut height, mut error) = (linear.map_or(0.0, |linear| kernels::dot(linear, x)), 0.0);
         for component in components {
             error += component.error();
             if !component.cuts().is_empty() {
                 let cut = highest(component)?;
+                height += cut.value();
                 self.solution.add(cut.primal());
                 if !self.is_in_answer {
                     cut.add_slope_to(1.0, &mut self.slope);
@@ -98,7 +104,6 @@ impl Intake {
             }
         }
         self.next_full = iteration.saturating_add(self.period.min(iteration));
-        let height = self.answer.value();
         Ok(Reading { value: height + error, is_estimate: false, height: Some(height) })
     }
 

@@ -139,7 +139,9 @@ impl Session<'_> {
         let outcome = match cycle_step {
             Some(step) => ledger.evaluate(|| intake.cycle(oracle, (region, self.set), step, trial)),
             None => ledger.evaluate(|| intake.ask(oracle, trial)).and_then(|()| {
-                intake.read(oracle, figures.iteration).map_err(|failure| ledger.fail(failure))
+                intake
+                    .read(oracle, trial, figures.iteration)
+                    .map_err(|failure| ledger.fail(failure))
             }),
         };
         match (outcome, cycle_step) {
@@ -280,7 +282,7 @@ impl Engine {
     fn record(&mut self, reading: Reading, ledger: &mut Ledger) -> Result<(), Status> {
         /// A gain fades over this share of the iterations so far.
         const GAIN_MEMORY: f64 = 0.1;
-        self.figures.value = reading.value;
+        (self.figures.value, self.figures.is_estimate) = (reading.value, reading.is_estimate);
         if reading.is_estimate {
             return Ok(());
         }

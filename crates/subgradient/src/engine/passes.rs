@@ -127,8 +127,6 @@ pub(super) fn deflect(
     centre: &[f64],
     keeps_projected: bool,
 ) -> f64 {
-    // An entry that only decays would turn subnormal, which is a hundred times slower.
-    const NEGLIGIBLE: f64 = 1e-290;
     let [dd] = cone.sweep(
         g.len(),
         #[inline(always)]
@@ -136,7 +134,8 @@ pub(super) fn deflect(
             let (g, centre, z) = (&g[block.clone()], &centre[block.clone()], &mut z[block]);
             let mut mixed = [0.0; LANES];
             for i in 0..g.len().min(LANES) {
-                let old = if z[i].abs() < NEGLIGIBLE { 0.0 } else { z[i] };
+                // An entry that only decays would stay subnormal, which is far slower.
+                let old = if z[i].abs() < f64::MIN_POSITIVE { 0.0 } else { z[i] };
                 let entry = weight * g[i] + (1.0 - weight) * old;
                 let d = if is_blocked(entry, centre[i], lower[i], upper[i]) { 0.0 } else { entry };
                 sums[0][i] += d * d;

@@ -93,6 +93,9 @@ impl StepRule for Adaptive {
     }
 
     fn review(&mut self, state: &State<'_>) -> Verdict {
+        if state.is_estimate() {
+            return Verdict::Continue;
+        }
         if state.step() > 0.0 {
             self.scale *= self.factor(state);
         }

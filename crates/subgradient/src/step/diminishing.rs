@@ -68,9 +68,9 @@ impl Sequence {
     }
 
     fn next(&mut self, state: &State<'_>, clock: fn(f64) -> f64) -> f64 {
-        /// The first step by default, in unit lengths. The sum of the steps has no limit, so a short
-        /// one still arrives, and sooner gets close.
-        const FIRST_LENGTH: f64 = 0.25;
+        /// The first step by default, in unit lengths. Later directions are several times shorter
+        /// than the first, and steps that are too short cost far more than steps that are too long.
+        const FIRST_LENGTH: f64 = 2.0;
         self.steps += 1.0;
         let (norm, divisor) = (state.direction_squared().sqrt(), self.offset + clock(self.steps));
         let scale = *self.scale.get_or_insert_with(|| {
@@ -116,7 +116,7 @@ macro_rules! sequence {
             }
 
             /// Sets the scale, on which the speed depends greatly. Default: such that the first step
-            /// is a quarter of the [`unit_length`](State::unit_length).
+            /// is twice the [`unit_length`](State::unit_length).
             pub fn scale(self, scale: f64) -> Self {
                 Self(Sequence { scale: Some(scale), ..self.0 })
             }

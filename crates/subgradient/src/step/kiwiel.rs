@@ -51,7 +51,7 @@ impl Kiwiel {
 
 impl StepRule for Kiwiel {
     fn step(&mut self, state: &State<'_>) -> f64 {
-        state.weight() * towards(self.level.value(state), state)
+        towards(self.level.value(state), state)
     }
 
     fn review(&mut self, state: &State<'_>) -> Verdict {

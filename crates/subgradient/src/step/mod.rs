@@ -79,10 +79,12 @@ pub enum Verdict {
     TargetReached,
 }
 
-/// The step size at which a linear function with slope `d` falls from the centre's value to `level`.
+/// The step size at which a linear function with slope `d` falls from the centre's value to `level`,
+/// times the weight. Without that factor, a direction that has nearly cancelled makes a wild step.
 /// The estimate of a cycle can lie below the record, which then stands in.
 fn towards(level: f64, state: &State<'_>) -> f64 {
-    (state.centre_value().max(state.best_value()) - level).max(0.0) / state.direction_squared()
+    let fall = (state.centre_value().max(state.best_value()) - level).max(0.0);
+    state.weight() * fall / state.direction_squared()
 }
 
 /// A guess at how far the start's value is above the minimum.

@@ -32,7 +32,7 @@ impl Polyak {
 
 impl StepRule for Polyak {
     fn step(&mut self, state: &State<'_>) -> f64 {
-        self.relaxation * state.weight() * towards(self.target, state)
+        self.relaxation * towards(self.target, state)
     }
 
     fn review(&mut self, state: &State<'_>) -> Verdict {

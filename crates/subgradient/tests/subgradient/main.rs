@@ -1,0 +1,8 @@
+//! The subgradient methods, through their public interface.
+
+mod convergence;
+mod duals;
+mod endings;
+mod invariants;
+mod laws;
+mod support;
