@@ -64,7 +64,7 @@ impl Subgradient {
     }
 
     /// The preset for the best recovered primal: the same rules, with twice the memory and longer
-    /// steps. It does not stop on a bound over the enclosure, which can close while rows are violated.
+    /// steps. It does not stop on a bound over a bounded set, which can close while rows are violated.
     pub fn volume() -> Self {
         let mut method = Self::new()
             .deflection(RelaxedVolume::new().memory(0.3))

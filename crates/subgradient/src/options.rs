@@ -54,7 +54,7 @@ pub(crate) struct Options {
     pub(crate) direction_tolerance: Option<f64>,
     pub(crate) horizon: Option<f64>,
     pub(crate) patience: Option<u64>,
-    /// Whether a bound over the oracle's enclosure is no reason to stop. It can close while rows are
+    /// Whether a bound over a bounded set is no reason to stop. It can close while rows are
     /// still violated.
     pub(crate) waits_for_primal: bool,
 }

@@ -70,7 +70,12 @@ impl Bounds {
                 }
                 // The remainder has sums of its own, so that the others can stay in registers.
                 work(whole * LANES..n, &self.blocks[whole & self.mask], &mut rest);
-                std::array::from_fn(|k| sums[k].iter().chain(&rest[k]).sum())
+                for k in 0..N {
+                    for lane in 0..LANES {
+                        rest[k][lane] += sums[k][lane];
+                    }
+                }
+                rest.map(|lanes| lanes.iter().sum())
             },
         )
     }

@@ -25,7 +25,7 @@ impl Default for Kiwiel {
 impl Kiwiel {
     /// The rule with its defaults.
     pub fn new() -> Self {
-        Self { level: PathLevel::default(), factor: 0.5, interval: 50 }
+        Self { level: PathLevel::default(), factor: 0.5, interval: 200 }
     }
 
     /// Sets the first margin, which never grows. Default: the fall of the first subgradient over the
@@ -43,7 +43,7 @@ impl Kiwiel {
 
     /// Multiplies the radius by `factor` after every `interval` iterations at one level, as d'Antonio
     /// does: short steps take long to use up a fixed radius. The proof needs a factor of 1.
-    /// Default: 0.5 and 50.
+    /// Default: 0.5 and 200.
     pub fn shrinking(self, factor: f64, interval: u64) -> Self {
         Self { factor, interval, ..self }
     }
