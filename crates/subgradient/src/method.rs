@@ -63,12 +63,10 @@ impl Subgradient {
         Self { options: Options::default(), parts }
     }
 
-    /// The preset for the best recovered primal: the same rules, with twice the memory and longer
-    /// steps. It does not stop on a bound over a bounded set, which can close while rows are violated.
+    /// The preset for the best recovered primal: the same rules, with twice the memory and less
+    /// slack. It does not stop on a bound over a bounded set, which can close while rows are violated.
     pub fn volume() -> Self {
-        let mut method = Self::new()
-            .deflection(RelaxedVolume::new().memory(0.3))
-            .step_rule(Adaptive::new().leniency(0.7));
+        let mut method = Self::new().deflection(RelaxedVolume::new().memory(0.3).slack(0.3));
         method.options.waits_for_primal = true;
         method
     }

@@ -48,12 +48,12 @@ impl Default for RelaxedVolume {
 impl RelaxedVolume {
     /// The rule with its defaults.
     pub fn new() -> Self {
-        Self { slack: 0.3, memory: 0.15, usual: 1.0 }
+        Self { slack: 0.45, memory: 0.15, usual: 1.0 }
     }
 
     /// Sets how far above the record the centre may be, as a share of the
     /// [`recent_gain`](State::recent_gain). With none, the last digits come slowly; with much
-    /// more, the centre wanders. Default: 0.3.
+    /// more, the centre wanders. Default: 0.45.
     pub fn slack(self, slack: f64) -> Self {
         Self { slack, ..self }
     }

@@ -52,7 +52,7 @@ impl Adaptive {
     pub fn new() -> Self {
         let unknown = f64::INFINITY;
         Self {
-            leniency: 0.5,
+            leniency: 0.7,
             scale: 1.0,
             is_searching: true,
             record: unknown,
@@ -61,7 +61,7 @@ impl Adaptive {
     }
 
     /// Sets the rise that does not count, as a share of the recent gain. More keeps the steps long:
-    /// the early digits come later, and the recovered primal is better. Default: 0.5.
+    /// the early digits come later, and the late ones sooner. Default: 0.7.
     pub fn leniency(self, leniency: f64) -> Self {
         Self { leniency, ..self }
     }
