@@ -32,7 +32,7 @@ const NEGLIGIBLE: f64 = 0.01;
 const WORTHWHILE: f64 = 0.5;
 /// It must also predict this fraction of the gap. Otherwise ever shorter steps could add up to a finite
 /// length, and end short of the minimum.
-const AMBITION: f64 = 1e-3;
+const AMBITION: f64 = 5e-3;
 /// The factor by which a step grows while its predicted decrease is too small to matter.
 const LENGTHENING: f64 = 3.0;
 /// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.

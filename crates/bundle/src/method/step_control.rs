@@ -1,8 +1,8 @@
 //! Rules for the parameter `t`.
 //!
 //! The constants of the adaptive rule are rounded from a search over perturbed classic problems and
-//! generated covering and learning problems. The optimum is flat: halving or doubling any one of them
-//! changes the mean number of calls by a few percent.
+//! Lagrangian duals. The mean number of calls is flat around them, though that of a single problem can
+//! move by half.
 
 use ottimo_core::kernels;
 
@@ -76,11 +76,13 @@ pub(super) struct Controller {
     /// Whether a step from this centre has been lengthened. Null steps must not undo that: a shorter
     /// step would be futile again.
     is_held: bool,
+    /// Whether there has been a serious step. Until then `t` is only a guess.
+    has_moved: bool,
 }
 
 impl Controller {
     pub(super) fn new(control: StepControl) -> Self {
-        Self { control, streak: 0, is_held: false }
+        Self { control, streak: 0, is_held: false, has_moved: false }
     }
 
     /// The `t` after a `trial` made with `long_t`, which is `t` unless the step was lengthened.
@@ -100,6 +102,7 @@ impl Controller {
         } else {
             self.streak.min(0).saturating_sub(1)
         };
+        self.has_moved |= is_serious;
         self.is_held = !is_serious && (self.is_held || long_t > t);
         let factor = match self.control {
             StepControl::Constant => return t,
@@ -141,6 +144,10 @@ impl Controller {
             return trial.interpolation().clamp(least, MAX_FACTOR).min(by_share);
         }
         let (distance, is_patient) = (trial.error / trial.predicted, -self.streak < NULL_STREAK);
+        // From a good start the guess is far too long, and the value rises by more than it should fall.
+        if !self.has_moved && trial.ratio < -1.0 {
+            return trial.interpolation().max(1.0 / MAX_FACTOR);
+        }
         if distance > VERY_FAR || (distance > FAR && !is_patient) {
             self.streak = -1;
             return (NULL_ALLOWANCE * trial.interpolation()).clamp(1.0 / MAX_FACTOR, 1.0);
