@@ -37,6 +37,7 @@ pub(super) struct Job<'a> {
 /// What every method answers.
 pub(super) struct Outcome {
     pub(super) status: Status,
+    pub(super) point: Vec<f64>,
     pub(super) value: f64,
     pub(super) evaluations: u64,
     pub(super) elapsed: Duration,
@@ -49,6 +50,7 @@ impl Outcome {
     fn new<C>(report: &Report<C>, gap: f64, primal: &[f64]) -> Self {
         Self {
             status: report.status(),
+            point: report.point().to_vec(),
             value: report.value(),
             evaluations: report.evaluations(),
             elapsed: report.elapsed(),

@@ -5,9 +5,7 @@ mod method;
 mod plot;
 mod saved;
 mod summary;
-mod tracked;
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -19,7 +17,6 @@ use self::method::{Job, Method, Outcome};
 use self::plot::History;
 use self::saved::Best;
 use self::summary::Summary;
-use self::tracked::Tracked;
 use crate::error::Error;
 use crate::options::Options;
 use crate::output::{self, OutputFile};
@@ -143,12 +140,12 @@ fn solve(
             "the cutting-plane method needs limits on the multipliers, and none are known here: choose another --method".into(),
         ));
     }
-    let (hopeless, earlier_rows) = (dual.hopeless_bound(), RefCell::new(None));
+    let hopeless = dual.hopeless_bound();
     let (sense, limits) = (dual.relaxation().sense(), arguments.options.limits());
     let targets =
         [arguments.cutoff, hopeless].into_iter().flatten().map(|bound| sense.bound(bound));
     let mut watch = Watch::start(arguments.options.quiet);
-    let (mut best_point, mut history) = (Vec::new(), History::default());
+    let mut history = History::default();
     // Finding a start is part of solving.
     let began = Instant::now();
     let start = start.unwrap_or_else(|| dual.relaxation().start());
@@ -158,22 +155,13 @@ fn solve(
         tolerance: arguments.tolerance,
         limits: targets.reduce(f64::max).map_or(limits, |target| limits.target(target)),
         observer: &mut |progress| {
-            if arguments.multipliers.is_some() {
-                progress.best_point().clone_into(&mut best_point);
-                earlier_rows.take();
-            }
             if arguments.plot.is_some() {
                 history.note(progress.evaluations(), progress.value(), progress.best_value());
             }
             watch.observe(progress, || format!("bound {:.9}", sense.bound(progress.best_value())))
         },
     };
-    let oracle: &mut dyn Oracle = match dual {
-        Dual::MaxCut(dual) if arguments.multipliers.is_some() => {
-            &mut Tracked { dual, earlier_rows: &earlier_rows }
-        }
-        _ => dual.relaxation(),
-    };
+    let oracle: &mut dyn Oracle = dual.relaxation();
     let mut outcome = match arguments.aggregate {
         true => arguments.method.solve(&mut oracle.aggregated(), job),
         false => arguments.method.solve(oracle, job),
@@ -187,6 +175,6 @@ fn solve(
     if outcome.status == Status::Unbounded {
         return Err(Error::Input("the instance is infeasible: its bound grows without end".into()));
     }
-    let rows = earlier_rows.take().unwrap_or_else(|| dual.rows().to_vec());
-    Ok((outcome, Best { point: best_point, rows }, history))
+    let best = Best { point: std::mem::take(&mut outcome.point), rows: dual.rows().to_vec() };
+    Ok((outcome, best, history))
 }
