@@ -1,6 +1,7 @@
 // COIN-OR Vol on the Lagrangian dual of set covering, with a plain pass over the columns.
 #include <coin/VolVolume.hpp>
 
+#include <cfloat>
 #include <cmath>
 #include <string>
 
@@ -44,7 +45,7 @@ struct Cover : VOL_user_hooks {
     }
 
     int heuristics(const VOL_problem&, const VOL_dvector&, double& value) override {
-        value = COIN_DBL_MAX;
+        value = DBL_MAX;
         return 0;
     }
 };

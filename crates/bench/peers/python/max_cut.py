@@ -1,6 +1,7 @@
 """The maximum over the semimetric polytope, with generated triangle and odd-cycle rows."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +48,7 @@ def violated_cycles(
         while len({node % n for node in path}) == len(path):
             path.append(before[source, path[-1]])
         path = path[[node % n for node in path].index(path[-1] % n) :]
-        steps = zip(path, path[1:], strict=False)
+        steps = pairwise(path)
         yield tuple(sorted((edge[u % n, v % n], 1 if u // n != v // n else -1) for u, v in steps))
 
 
@@ -71,5 +72,5 @@ def bound(program: Program, _sifting: bool, data: list[Floats]) -> None:
         entries = [(i, j, sign) for i, row in enumerate(sorted(rows)) for j, sign in row]
         i, j, signs = np.array(entries).T
         matrix = sparse.csr_array((signs, (i, j)), shape=(len(rows), len(weights)))
-        limits = np.bincount(i, signs > 0) - 1.0
+        limits = np.bincount(i, signs > 0).astype(float) - 1
         program.add_rows(matrix, np.full(len(rows), -np.inf), limits)

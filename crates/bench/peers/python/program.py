@@ -46,6 +46,11 @@ class Program:
         self.run.evaluations += 1
         with self.run.timed():
             self.highs.run()
+        # Without a vertex, HiGHS sometimes cannot undo its presolve within the tolerances.
+        if self.highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
+            self.highs.setOptionValue("run_crossover", "on")
+            with self.run.timed():
+                self.highs.run()
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kTimeLimit or self.run.seconds > self.time_limit:
             raise OutOfTime

@@ -5,7 +5,7 @@ use ottimo_oracle::{Relaxation, Sense};
 use ottimo_problems::assignment::{Assignment, Class};
 
 use super::{Task, tight_minimum};
-use crate::{Context, Error, Size};
+use crate::{Context, Error, Size, peers};
 
 /// The generated and the public instances, each with its name, its sense and the minimum of its dual.
 pub(super) fn instances(
@@ -53,6 +53,9 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
         let task = Task::new(context, &name, instance.dual(sense).start(), minimum);
         task.run_all(context, || instance.dual(sense))?;
         task.run_aggregated(context, || instance.dual(sense))?;
+        let costs: Vec<f64> = instance.costs().iter().map(|&cost| -sense.bound(cost)).collect();
+        let arrays = [&costs, instance.weights(), instance.capacities()];
+        context.measure_bounding_peers(&task.case, &peers::HIGHS, "assignment", &arrays)?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use ottimo_oracle::Relaxation;
 use ottimo_problems::tsp::Tsp;
 
 use super::{Task, tight_minimum};
-use crate::{Context, Error, Size};
+use crate::{Context, Error, Size, peers};
 
 /// The generated and the public instances, each with its name and the minimum of its dual.
 pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>, Error> {
@@ -28,6 +28,11 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual().start(), minimum);
         task.run_all(context, || instance.dual())?;
+        if context.wants_peers(&task.case) {
+            let n = instance.cities();
+            let distances: Vec<f64> = (0..n * n).map(|k| instance.distance(k / n, k % n)).collect();
+            context.measure_bounding_peers(&task.case, &peers::HIGHS, "tsp", &[&distances])?;
+        }
     }
     Ok(())
 }

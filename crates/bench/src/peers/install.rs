@@ -152,7 +152,7 @@ fn crates(folder: &Path) -> Result<Installed, Error> {
     let pins = fs::read_to_string(manifest)?;
     let versions = pins
         .lines()
-        .filter(|line| line.contains(" = \"="))
+        .filter(|line| line.contains(" = \"=") && !line.contains('{'))
         .map(|pin| pin.replace(" = \"=", " ").replace('"', ""));
     Ok(Installed {
         program: vec![target.join("release/lbfgs-peers").into()],
@@ -171,7 +171,10 @@ fn run(command: &mut Command) -> Result<String, Error> {
         let message = String::from_utf8_lossy(&output.stderr);
         return Err(format!(
             "{name} failed: {}",
-            message.trim().lines().last().unwrap_or_default()
+            message
+                .lines()
+                .rfind(|line| line.to_lowercase().contains("error"))
+                .unwrap_or(message.trim())
         )
         .into());
     }

@@ -10,7 +10,7 @@ pub(super) struct Ratios<'a> {
     pub(super) library: &'a str,
     /// The time to 1e-3 over that of our fastest method, which is named.
     pub(super) rough: Option<(f64, &'a str)>,
-    /// The time and the calls to 1e-6.
+    /// The time and the calls to 1e-6. HiGHS and pymanopt count rounds, not calls.
     pub(super) fine: Option<f64>,
     calls: Option<f64>,
     /// The time of the whole run.
@@ -51,7 +51,7 @@ pub(super) fn ratios<'a>(records: &[&'a Record]) -> Vec<Ratios<'a>> {
                 calls: ratio(&|record| {
                     record
                         .evaluations_to("1e-6")
-                        .filter(|calls| *calls > 0 && library != "highs")
+                        .filter(|calls| *calls > 0 && !["highs", "pymanopt"].contains(&library))
                         .map(|calls| calls as f64)
                 }),
                 whole: ratio(&|record| (record.status != "time-limit").then_some(record.seconds)),

@@ -166,7 +166,7 @@ pub fn headline(records: &[Record]) -> Result<String, Error> {
         let mut mesh = chart.configure_mesh();
         mesh.disable_y_mesh()
             .disable_y_axis()
-            .x_max_light_lines(0)
+            .light_line_style(TRANSPARENT)
             .label_style(FONT)
             .x_label_formatter(&|x| format!("{x}"));
         mesh.x_desc("left of 1 the peer is faster").draw()?;
@@ -226,7 +226,8 @@ fn lines(
             }
         };
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0)
+        mesh.light_line_style(TRANSPARENT)
+            .max_light_lines(1)
             .label_style(FONT)
             .x_labels(7)
             .y_labels(8)
