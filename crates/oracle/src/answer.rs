@@ -1,5 +1,7 @@
 //! The sink that an oracle answers into.
 
+use std::ops::Range;
+
 use ottimo_core::{Failure, kernels};
 
 use crate::{Cut, Oracle};
@@ -76,6 +78,10 @@ impl Component {
 #[derive(Clone, Debug)]
 pub struct Answer {
     components: Vec<Component>,
+    /// The components that may have been written to. With thousands of them, an answer for one or for
+    /// their sum must not cost a pass over all.
+    touched: Range<usize>,
+    dimension: usize,
     by_component: bool,
     with_primal: bool,
     /// The value of the linear term at the point.
@@ -92,21 +98,33 @@ impl Default for Answer {
 impl Answer {
     /// Adds a cut to the first component, which for most functions is the only one.
     pub fn cut(&mut self) -> &mut Cut {
-        self.components[0].cut()
+        self.component(0).cut()
     }
 
     /// Adds a feasibility cut. The answer then needs no other cut.
     pub fn feasibility_cut(&mut self) -> &mut Cut {
-        self.components[0].feasibility_cut()
+        self.component(0).feasibility_cut()
     }
 
     /// Declares the error of the first component: see [`Component::set_error`].
     pub fn set_error(&mut self, error: f64) {
-        self.components[0].set_error(error);
+        self.component(0).set_error(error);
+    }
+
+    /// One component.
+    ///
+    /// # Panics
+    /// If the oracle has no such component.
+    pub fn component(&mut self, index: usize) -> &mut Component {
+        let Range { start, end } =
+            if self.touched.is_empty() { index..index } else { self.touched.clone() };
+        self.touched = start.min(index)..end.max(index + 1).min(self.components.len());
+        &mut self.components[index]
     }
 
     /// All components, which threads can fill side by side.
     pub fn components_mut(&mut self) -> &mut [Component] {
+        self.touched = 0..self.components.len();
         &mut self.components
     }
 
@@ -128,6 +146,8 @@ impl Answer {
     pub fn new() -> Self {
         Self {
             components: vec![Component::default()],
+            touched: 0..0,
+            dimension: 0,
             by_component: true,
             with_primal: true,
             linear_value: 0.0,
@@ -146,7 +166,7 @@ impl Answer {
         oracle.evaluate(x, self)?;
         self.linear_value = oracle.linear_term().map_or(0.0, |linear| kernels::dot(linear, x));
         let required = if self.by_component { self.components.len() } else { 1 };
-        self.check(0..self.components.len(), required, oracle.primal_dimension())
+        self.check(0..self.touched.end.max(required), required, oracle.primal_dimension())
     }
 
     /// Evaluates one component of `oracle` at `x`, and checks and returns it. The linear term
@@ -179,7 +199,7 @@ impl Answer {
 
     /// Whether the point is in the function's domain: there is no feasibility cut.
     pub fn is_feasible(&self) -> bool {
-        !self.components.iter().flat_map(Component::cuts).any(Cut::is_feasibility)
+        !self.written().flat_map(Component::cuts).any(Cut::is_feasibility)
     }
 
     /// The linear term plus the highest cut of each component: the value, for an exact oracle.
@@ -189,12 +209,12 @@ impl Answer {
 
     /// How far above [`value`](Self::value) the oracle says that the true value may lie.
     pub fn error(&self) -> f64 {
-        self.components.iter().fold(0.0, |sum, component| sum + component.error)
+        self.written().fold(0.0, |sum, component| sum + component.error)
     }
 
     /// The highest cut of each component that has one.
     pub fn highest_cuts(&self) -> impl Iterator<Item = &Cut> {
-        self.components.iter().filter_map(Component::highest)
+        self.written().filter_map(Component::highest)
     }
 
     /// Writes the subgradient that goes with [`value`](Self::value), given the oracle's linear term.
@@ -206,14 +226,22 @@ impl Answer {
         self.highest_cuts().for_each(|cut| cut.add_slope_to(1.0, subgradient));
     }
 
+    fn written(&self) -> impl Iterator<Item = &Component> {
+        self.components[self.touched.clone()].iter()
+    }
+
     fn clear(&mut self, oracle: &(impl Oracle + ?Sized), x: &[f64]) -> Result<(), Failure> {
         let dimension = oracle.dimension();
         ottimo_core::validate::length("the point", x.len(), dimension)?;
         if let Some(linear) = oracle.linear_term() {
             ottimo_core::validate::length("the linear term", linear.len(), dimension)?;
         }
-        self.components.resize_with(oracle.components().max(1), Component::default);
-        for component in &mut self.components {
+        let count = oracle.components().max(1);
+        if count != self.components.len() || dimension != self.dimension {
+            self.components.resize_with(count, Component::default);
+            (self.touched, self.dimension) = (0..count, dimension);
+        }
+        for component in &mut self.components[std::mem::take(&mut self.touched)] {
             (component.dimension, component.used, component.error) = (dimension, 0, 0.0);
         }
         self.linear_value = 0.0;
@@ -223,7 +251,7 @@ impl Answer {
     /// Checks the components in `range`, of which those before `required` need a cut.
     fn check(
         &self,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         required: usize,
         primal_dimension: usize,
     ) -> Result<(), Failure> {

@@ -96,10 +96,9 @@ impl<O: Oracle> Sum<O> {
 impl<O> Term<O> {
     /// Moves this term's cuts into the answer of the sum. Swapping keeps all buffers in use.
     fn hand_over(&mut self, answer: &mut Answer) {
-        let targets = &mut answer.components_mut()[self.first_component..];
-        for (own, target) in self.answer.components_mut().iter_mut().zip(targets) {
+        for (own, index) in self.answer.components_mut().iter_mut().zip(self.first_component..) {
             own.shift_primal(self.first_primal);
-            std::mem::swap(own, target);
+            std::mem::swap(own, answer.component(index));
         }
     }
 }

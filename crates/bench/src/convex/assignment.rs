@@ -4,6 +4,7 @@ use ottimo_formats::{Source, assignment};
 use ottimo_oracle::{Relaxation, Sense};
 use ottimo_problems::assignment::{Assignment, Class};
 
+use super::task::with_start;
 use super::{Task, tight_minimum};
 use crate::{Context, Error, Size, peers};
 
@@ -25,7 +26,7 @@ pub(super) fn instances(
             let instance = Assignment::generate(class, agents, jobs, 1)?;
             let mut dual = instance.dual(Sense::Minimize);
             let start = dual.start();
-            let minimum = tight_minimum(&mut dual, &start)?;
+            let minimum = tight_minimum(context, &name, &mut dual, &start)?;
             instances.push((name, instance, Sense::Minimize, minimum));
         }
     }
@@ -51,7 +52,7 @@ pub(super) fn instances(
 pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, sense, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual(sense).start(), minimum);
-        task.run_all(context, || instance.dual(sense))?;
+        task.run_all(context, || with_start(instance.dual(sense)))?;
         task.run_aggregated(context, || instance.dual(sense))?;
         let costs: Vec<f64> = instance.costs().iter().map(|&cost| -sense.bound(cost)).collect();
         let arrays = [&costs, instance.weights(), instance.capacities()];

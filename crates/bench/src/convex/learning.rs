@@ -16,7 +16,12 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
         let name = format!("hinge random {samples}x{features}");
         if size <= context.size() && context.wants_problem(&name) {
             let data = Dataset::generate(samples, features, 10, 1)?;
-            let minimum = tight_minimum(&mut Hinge::new(&data, LAMBDA)?, &vec![0.0; features])?;
+            let minimum = tight_minimum(
+                context,
+                &name,
+                &mut Hinge::new(&data, LAMBDA)?,
+                &vec![0.0; features],
+            )?;
             measure(context, &name, &data, minimum)?;
         }
     }

@@ -50,7 +50,8 @@ fn run(context: &mut Context) -> Result<(), Error> {
         let name = format!("torus {side}x{side}");
         if size <= context.size() && context.wants_problem(&name) {
             let graph = MaxCut::torus(side, 2, Weights::Gaussian, 1)?;
-            compare(context, &name, &graph, tight_minimum(&mut graph.dual(), &[])?)?;
+            let minimum = tight_minimum(context, &name, &mut graph.dual(), &[])?;
+            compare(context, &name, &graph, minimum)?;
         }
     }
     for (name, path, bound) in context.references("max-cut", "semimetric_bound")? {

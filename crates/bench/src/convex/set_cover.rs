@@ -4,6 +4,7 @@ use ottimo_formats::{Source, set_cover};
 use ottimo_oracle::Relaxation;
 use ottimo_problems::set_cover::SetCover;
 
+use super::task::with_start;
 use super::{Task, tight_minimum};
 use crate::{Context, Error, Size, peers};
 
@@ -19,7 +20,8 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, SetCover, 
         let name = format!("random {rows}x{columns}");
         if size <= context.size() && context.wants_problem(&name) {
             let instance = SetCover::generate(rows, columns, density, 1)?;
-            let minimum = tight_minimum(&mut instance.dual(), &instance.dual().start())?;
+            let minimum =
+                tight_minimum(context, &name, &mut instance.dual(), &instance.dual().start())?;
             instances.push((name, instance, minimum));
         }
     }
@@ -32,7 +34,7 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, SetCover, 
 pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual().start(), minimum);
-        task.run_all(context, || instance.dual())?;
+        task.run_all(context, || with_start(instance.dual()))?;
         task.run_warm(context, || instance.dual())?;
         // One cut a call from zero is how the counts of other bundle codes were taken.
         Task { start: vec![0.0; instance.rows()], ..task.clone() }

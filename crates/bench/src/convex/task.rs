@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use ottimo_bundle::Proximal;
-use ottimo_core::{Failure, Limits, Status};
-use ottimo_oracle::{Answer, Domain, Oracle, Revision, Sparse};
+use ottimo_core::{Failure, Limits};
+use ottimo_oracle::{Answer, Domain, Oracle, Relaxation, Revision, Sparse};
 
 use super::{Method, methods};
 use crate::{Case, Context, Error, Record, Size, Trace};
@@ -12,6 +12,7 @@ use crate::{Case, Context, Error, Record, Size, Trace};
 /// The limit of the published comparisons.
 const MAX_CALLS: u64 = 10_000;
 
+const REFERENCE_TIME: Duration = Duration::from_secs(30);
 /// Warm starts are tried on problems that take less than this, since they solve each eleven times.
 const WARM_START_SECONDS: f64 = 0.1;
 
@@ -136,16 +137,28 @@ impl Task {
     }
 }
 
-/// The minimum of a generated problem, from a run a thousand times tighter than the measured ones.
-pub fn tight_minimum(oracle: &mut dyn Oracle, start: &[f64]) -> Result<f64, Error> {
-    let report = Proximal::new().tolerance(1e-9).minimize(oracle, start)?;
-    let is_tight = report.status() == Status::Converged
-        || report.certificate().gap() <= 1e-8 * report.value().abs();
-    if is_tight {
-        Ok(report.value())
-    } else {
-        Err(format!("no reference value: the run ended as {}", report.status()).into())
+/// The minimum of the generated problem `name`, from a run a thousand times tighter than the measured
+/// ones. If that does not converge in time, its value stands in, and a note says so.
+pub fn tight_minimum(
+    context: &mut Context,
+    name: &str,
+    oracle: &mut dyn Oracle,
+    start: &[f64],
+) -> Result<f64, Error> {
+    context.show(&format!("the reference of {name}"));
+    let report =
+        Proximal::new().tolerance(1e-9).time_limit(REFERENCE_TIME).minimize(oracle, start)?;
+    let gap = report.certificate().gap() / (1.0 + report.value().abs());
+    if gap > 1e-8 {
+        context.note(format!("The minimum of {name} is known only to about {gap:.0e}."));
     }
+    Ok(report.value())
+}
+
+/// `dual`, after it has computed its start once more, so that a run's time includes that.
+pub(super) fn with_start<R: Relaxation>(dual: R) -> R {
+    std::hint::black_box(dual.start());
+    dual
 }
 
 /// An oracle that notes its values in a trace.

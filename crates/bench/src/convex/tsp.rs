@@ -4,6 +4,7 @@ use ottimo_formats::{Source, tsp};
 use ottimo_oracle::Relaxation;
 use ottimo_problems::tsp::Tsp;
 
+use super::task::with_start;
 use super::{Task, tight_minimum};
 use crate::{Context, Error, Size, peers};
 
@@ -14,7 +15,8 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>
         let name = format!("random {cities}");
         if size <= context.size() && context.wants_problem(&name) {
             let instance = Tsp::generate(cities, 1)?;
-            let minimum = tight_minimum(&mut instance.dual(), &instance.dual().start())?;
+            let minimum =
+                tight_minimum(context, &name, &mut instance.dual(), &instance.dual().start())?;
             instances.push((name, instance, minimum));
         }
     }
@@ -27,7 +29,7 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>
 pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual().start(), minimum);
-        task.run_all(context, || instance.dual())?;
+        task.run_all(context, || with_start(instance.dual()))?;
         if context.wants_peers(&task.case) {
             let n = instance.cities();
             let distances: Vec<f64> = (0..n * n).map(|k| instance.distance(k / n, k % n)).collect();

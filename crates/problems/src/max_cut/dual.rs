@@ -270,7 +270,7 @@ impl Oracle for MaxCutDual<'_> {
                 component,
                 self.blocks,
                 answer.wants_primal(),
-                &mut answer.components_mut()[component],
+                answer.component(component),
             );
         } else {
             self.answer_roots(y, |index| index == component, answer);

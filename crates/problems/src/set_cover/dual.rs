@@ -4,15 +4,10 @@ use ottimo_core::Failure;
 use ottimo_oracle::{Answer, Cut, Domain, Oracle, Relaxation, Sense};
 
 use super::SetCover;
+use super::pricing::{Pricer, profit};
 
 /// About one column a row decides the bound. With a few times more blocks, most have one to themselves.
 const BLOCKS_A_ROW: usize = 3;
-/// The core reaches this many of the latest steps beyond the point, so that it lasts a few calls.
-const CORE_REACH: f64 = 4.0;
-/// A core that reaches this many times further than needed is replaced by a smaller one.
-const CORE_SLACK: f64 = 3.0;
-/// The remembered step length shrinks by this factor a call, since steps vary widely.
-const STEP_MEMORY: f64 = 0.8;
 
 /// The dual of [`SetCover`] with all rows dualized:
 /// `f(u) = -sum_i u_i + sum_j max(0, (A'u)_j - c_j)` over `u >= 0`, and the bound is `-f(u)`.
@@ -24,31 +19,14 @@ pub struct SetCoverDual<'a> {
     instance: &'a SetCover,
     blocks: usize,
     linear: Vec<f64>,
-    /// The columns that can have a negative reduced cost while `u <= anchor + reach`.
-    core: Vec<u32>,
-    anchor: Vec<f64>,
-    reach: f64,
-    previous: Vec<f64>,
-    step: f64,
-    /// The columns with a negative reduced cost, and by how much.
-    chosen: Vec<(u32, f64)>,
+    pricer: Pricer,
 }
 
 impl<'a> SetCoverDual<'a> {
     pub(super) fn new(instance: &'a SetCover) -> Self {
         let rows = instance.rows;
-        Self {
-            instance,
-            blocks: 1,
-            linear: vec![-1.0; rows],
-            core: Vec::new(),
-            anchor: vec![0.0; rows],
-            reach: f64::NAN,
-            previous: vec![0.0; rows],
-            step: 0.0,
-            chosen: Vec::new(),
-        }
-        .blocks(BLOCKS_A_ROW * rows)
+        Self { instance, blocks: 1, linear: vec![-1.0; rows], pricer: Pricer::new(instance) }
+            .blocks(BLOCKS_A_ROW * rows)
     }
 
     /// Sets the number of components, at most one a column. More of them save calls, and make a
@@ -57,50 +35,6 @@ impl<'a> SetCoverDual<'a> {
     pub fn blocks(mut self, blocks: usize) -> Self {
         self.blocks = blocks.min(self.instance.costs.len()).max(1);
         self
-    }
-
-    #[inline]
-    fn profit(&self, column: usize, u: &[f64]) -> f64 {
-        let (quads, rest) = self.instance.column(column).as_chunks::<4>();
-        let mut sums = [0.0; 4];
-        for quad in quads {
-            for lane in 0..4 {
-                sums[lane] += u[quad[lane] as usize];
-            }
-        }
-        let rest = rest.iter().fold(0.0, |sum, &row| sum + u[row as usize]);
-        (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest - self.instance.costs[column]
-    }
-
-    /// Finds the profitable columns, through the core if it is still valid and worth keeping.
-    fn price(&mut self, u: &[f64]) {
-        let rise =
-            |from: &[f64]| u.iter().zip(from).fold(0.0, |rise: f64, (u, from)| rise.max(u - from));
-        self.step = rise(&self.previous).max(STEP_MEMORY * self.step);
-        self.previous.copy_from_slice(u);
-        self.chosen.clear();
-        let wanted = CORE_REACH * self.step;
-        if rise(&self.anchor) <= self.reach && self.reach <= CORE_SLACK * wanted {
-            for &column in &self.core {
-                let profit = self.profit(column as usize, u);
-                if profit > 0.0 {
-                    self.chosen.push((column, profit));
-                }
-            }
-            return;
-        }
-        self.anchor.copy_from_slice(u);
-        self.reach = wanted;
-        self.core.clear();
-        for column in 0..self.instance.costs.len() {
-            let profit = self.profit(column, u);
-            if profit + self.instance.column(column).len() as f64 * self.reach > 0.0 {
-                self.core.push(column as u32);
-            }
-            if profit > 0.0 {
-                self.chosen.push((column as u32, profit));
-            }
-        }
     }
 
     fn add_column(&self, column: usize, profit: f64, with_primal: bool, cut: &mut Cut) {
@@ -132,19 +66,19 @@ impl Oracle for SetCoverDual<'_> {
     }
 
     fn evaluate(&mut self, u: &[f64], answer: &mut Answer) -> Result<(), Failure> {
-        self.price(u);
+        self.pricer.price(u);
         let with_primal = answer.wants_primal();
         if self.blocks == 1 || !answer.wants_components() {
             let cut = answer.cut();
             cut.slope_mut();
-            self.chosen.iter().for_each(|&(column, profit)| {
+            self.pricer.chosen.iter().for_each(|&(column, profit)| {
                 self.add_column(column as usize, profit, with_primal, cut)
             });
             return Ok(());
         }
         let block_of = |column: u32| column as usize % self.blocks;
-        self.chosen.sort_unstable_by_key(|&(column, _)| (block_of(column), column));
-        let mut chosen = self.chosen.iter().peekable();
+        self.pricer.chosen.sort_unstable_by_key(|&(column, _)| (block_of(column), column));
+        let mut chosen = self.pricer.chosen.iter().peekable();
         for (block, component) in answer.components_mut().iter_mut().enumerate() {
             let cut = component.cut();
             while let Some(&(column, profit)) =
@@ -167,9 +101,9 @@ impl Oracle for SetCoverDual<'_> {
         answer: &mut Answer,
     ) -> Result<(), Failure> {
         let with_primal = answer.wants_primal();
-        let cut = answer.components_mut()[block].cut();
+        let cut = answer.component(block).cut();
         for column in (block..self.instance.costs.len()).step_by(self.blocks) {
-            let profit = self.profit(column, u);
+            let profit = profit(self.instance.column(column), self.instance.costs[column], u);
             if profit > 0.0 {
                 self.add_column(column, profit, with_primal, cut);
             }

@@ -1,6 +1,7 @@
 //! Set covering: choose columns of least cost so that every row has one.
 
 mod dual;
+mod pricing;
 
 pub use dual::SetCoverDual;
 use ottimo_core::{Error, validate};

@@ -1,0 +1,113 @@
+//! Finding the columns with a negative reduced cost.
+
+use super::SetCover;
+
+/// The core reaches this many of the latest steps beyond the point, so that it lasts a few calls.
+const CORE_REACH: f64 = 2.0;
+/// A core that reaches this many times further than needed is replaced by a smaller one.
+const CORE_SLACK: f64 = 2.0;
+/// The remembered step length shrinks by this factor a call, since steps vary widely.
+const STEP_MEMORY: f64 = 0.8;
+
+/// Prices a core of columns for as long as the others are proved not to count.
+#[derive(Clone, Debug)]
+pub(super) struct Pricer {
+    all: Vec<Group>,
+    /// The columns that can have a negative reduced cost while `u <= anchor + reach`.
+    core: Vec<Group>,
+    anchor: Vec<f64>,
+    reach: f64,
+    previous: Vec<f64>,
+    step: f64,
+    /// The columns with a negative reduced cost, and by how much.
+    pub(super) chosen: Vec<(u32, f64)>,
+}
+
+/// Columns of one length. A loop whose length never changes is three times faster on short columns.
+#[derive(Clone, Debug, Default)]
+struct Group {
+    length: usize,
+    /// Each column's number and cost.
+    columns: Vec<(u32, f64)>,
+    rows: Vec<u32>,
+}
+
+impl Pricer {
+    pub(super) fn new(instance: &SetCover) -> Self {
+        let mut all: Vec<Group> = Vec::new();
+        for (column, &cost) in instance.costs.iter().enumerate() {
+            let rows = instance.column(column);
+            all.extend((all.len()..=rows.len()).map(|length| Group { length, ..Group::default() }));
+            all[rows.len()].push((column as u32, cost), rows);
+        }
+        all.retain(|group| !group.columns.is_empty());
+        let core =
+            all.iter().map(|group| Group { length: group.length, ..Group::default() }).collect();
+        let zeros = vec![0.0; instance.rows];
+        Self {
+            all,
+            core,
+            anchor: zeros.clone(),
+            reach: f64::NAN,
+            previous: zeros,
+            step: 0.0,
+            chosen: Vec::new(),
+        }
+    }
+
+    pub(super) fn price(&mut self, u: &[f64]) {
+        let rise =
+            |from: &[f64]| u.iter().zip(from).fold(0.0, |rise: f64, (u, from)| rise.max(u - from));
+        self.step = rise(&self.previous).max(STEP_MEMORY * self.step);
+        self.previous.copy_from_slice(u);
+        self.chosen.clear();
+        let wanted = CORE_REACH * self.step;
+        if rise(&self.anchor) <= self.reach && self.reach <= CORE_SLACK * wanted {
+            for group in &self.core {
+                group.scan(u, 0.0, |(column, _), _, profit| self.chosen.push((column, profit)));
+            }
+            return;
+        }
+        self.anchor.copy_from_slice(u);
+        self.reach = wanted;
+        for (group, core) in self.all.iter().zip(&mut self.core) {
+            core.columns.clear();
+            core.rows.clear();
+            group.scan(u, -(group.length as f64) * wanted, |column, rows, profit| {
+                core.push(column, rows);
+                self.chosen.extend((profit > 0.0).then_some((column.0, profit)));
+            });
+        }
+    }
+}
+
+impl Group {
+    fn push(&mut self, column: (u32, f64), rows: &[u32]) {
+        self.columns.push(column);
+        self.rows.extend_from_slice(rows);
+    }
+
+    /// Visits the columns whose profit at `u` is above `least`.
+    #[inline]
+    fn scan(&self, u: &[f64], least: f64, mut visit: impl FnMut((u32, f64), &[u32], f64)) {
+        for (place, &column) in self.columns.iter().enumerate() {
+            let rows = &self.rows[place * self.length..][..self.length];
+            let profit = profit(rows, column.1, u);
+            if profit > least {
+                visit(column, rows, profit);
+            }
+        }
+    }
+}
+
+/// The prices of a column's `rows`, less its `cost`.
+#[inline(always)]
+pub(super) fn profit(rows: &[u32], cost: f64, u: &[f64]) -> f64 {
+    let (pairs, last) = rows.as_chunks::<2>();
+    let mut sums = [-cost, last.first().map_or(0.0, |&row| u[row as usize])];
+    for pair in pairs {
+        sums[0] += u[pair[0] as usize];
+        sums[1] += u[pair[1] as usize];
+    }
+    sums[0] + sums[1]
+}
