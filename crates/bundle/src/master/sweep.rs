@@ -83,7 +83,12 @@ impl Sweeper {
             self.list_differences(bundle, problem, at_bound);
             let gap = self.gap;
             (0..BATCH).for_each(|_| self.sweep(bundle, problem));
-            self.price(bundle, problem);
+            // Most idle cuts are far below, and are priced only now and then, and at the end.
+            let is_full = done.is_power_of_two();
+            self.price(bundle, &Problem { max_idle: if is_full { problem.max_idle } else { 0 }, ..*problem });
+            if !is_full && self.gap <= self.allowed {
+                self.price(bundle, problem);
+            }
             // With the full weight no move can overshoot enough to cycle.
             if self.gap > STAGNATION * gap {
                 at_bound = (2.0 * at_bound).min(1.0);
@@ -104,6 +109,7 @@ impl Sweeper {
                 break;
             }
         }
+        self.price(bundle, problem);
         false
     }
 
