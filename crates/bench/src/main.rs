@@ -28,7 +28,7 @@ struct Arguments {
     /// The most timed runs of a measurement, after a warm-up [default: 5, or 1 on a tour]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     repeats: Option<u16>,
-    /// The seconds that a run of a convex method may take [default: 5, or 60 with --method]
+    /// The seconds that a run of a convex method may take [default: 10, or 60 with --method]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     time_limit: Option<u32>,
     /// The threads that a method may use

@@ -33,9 +33,9 @@ impl Task {
     /// A task with the default tolerance, 10,000 calls, and the time that the context allows.
     pub fn new(context: &Context, name: &str, start: Vec<f64>, minimum: f64) -> Self {
         let usual = match (context.size(), context.settings.methods.is_empty()) {
-            (Size::Tour, _) => 0.25,
+            (Size::Tour, _) => 1.0,
             // When all methods run, the slow ones must not take hours.
-            (Size::Usual, true) => 5.0,
+            (Size::Usual, true) => 10.0,
             _ => 60.0,
         };
         let time = Duration::from_secs_f64(context.settings.time_limit.unwrap_or(usual));
