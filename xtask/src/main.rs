@@ -1,21 +1,31 @@
 //! The chores of the workspace. It has no dependencies, so that it builds in seconds.
 
+mod shell;
+
 use std::env;
-use std::ffi::OsString;
-use std::path::Path;
 use std::process::{Command, ExitCode};
+
+use shell::{cargo, root, target_folder};
 
 const USAGE: &str = "\
 Usage: cargo xtask <TASK>
 
 Tasks:
-  bench [SUITE...]   Run the benchmarks in a release build (`bench --help` lists the options)";
+  bench [SUITE...]     Run the benchmarks in a release build (`bench --help` lists the options)
+  test-mpi [FILTER]    Test ottimo-mpi under mpirun, on this machine (needs Open MPI and libclang)
+  bench-mpi            Measure the speed-up on two ranks, and fit the cost model of docs/scaling.md";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
     let task = arguments.next().unwrap_or_default();
     match task.to_str() {
-        Some("bench") => bench(arguments),
+        Some("bench") => hand_over(
+            cargo("run", &root())
+                .args(["--release", "--package", "ottimo-bench", "--"])
+                .args(arguments),
+        ),
+        Some("test-mpi") => hand_over(mpi("test").arg("--").args(arguments)),
+        Some("bench-mpi") => hand_over(mpi("bench").args(["--bench", "scaling"])),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             ExitCode::SUCCESS
@@ -27,23 +37,20 @@ fn main() -> ExitCode {
     }
 }
 
-fn bench(arguments: impl Iterator<Item = OsString>) -> ExitCode {
-    let mut command = cargo("run");
-    command.args(["--release", "--package", "ottimo-bench", "--"]);
-    match command.args(arguments).status() {
+/// A cargo command on the workspace of the MPI crate, which shares our target folder.
+fn mpi(subcommand: &str) -> Command {
+    let mut command = cargo(subcommand, &root().join("crates/mpi"));
+    command.arg("--target-dir").arg(target_folder());
+    command
+}
+
+/// Runs `command`, and ends as it does.
+fn hand_over(command: &mut Command) -> ExitCode {
+    match command.status() {
         Ok(status) => ExitCode::from(status.code().map_or(1, |code| code as u8)),
         Err(error) => {
             eprintln!("error: cannot start cargo: {error}");
             ExitCode::FAILURE
         }
     }
-}
-
-/// A cargo command on this workspace. The working folder stays the caller's, so that relative
-/// paths in the arguments mean what the caller meant.
-fn cargo(subcommand: &str) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    let manifest = Path::new(env!("CARGO_MANIFEST_DIR")).join("../Cargo.toml");
-    command.arg(subcommand).arg("--manifest-path").arg(manifest);
-    command
 }
