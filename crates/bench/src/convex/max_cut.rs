@@ -81,10 +81,13 @@ fn experiment(context: &mut Context) -> Result<(), Error> {
         for &size in &sizes[..if context.size() == Size::Full { sizes.len() } else { 1 }] {
             let name = format!("{class}{}", generate(size, 1)?.nodes());
             let first = context.records.len();
-            for seed in (1..=if context.size() == Size::Tour { 1 } else { instances })
-                .filter(|_| context.wants_problem(&name))
-                .collect::<Vec<_>>()
-            {
+            let instances = match context.size() {
+                _ if !context.wants_problem(&name) => 0,
+                Size::Tour => 1,
+                Size::Usual => 2,
+                Size::Full => instances,
+            };
+            for seed in 1..=instances {
                 let graph = generate(size, seed)?;
                 let mut task = Task::new(context, &name, Vec::new(), certified_minimum(&graph)?);
                 (task.case.size, task.tolerance) = (graph.edges().len(), BUNDLE_TOLERANCE);
@@ -154,10 +157,9 @@ fn measure<'a>(
     // The instances of a size are its repeats.
     let repeats = std::mem::replace(&mut context.settings.repeats, 1);
     let outcome = task.run(context, method, label, make, |dual, primal, record| {
-        let feasible = dual.repair(primal).unwrap_or(0.0);
+        let feasible = dual.make_feasible(primal).unwrap_or(0.0);
         record.figure("dual gap", record.error.unwrap_or(f64::MAX) * (1.0 + minimum) / minimum);
-        record
-            .figure("primal gap", (minimum - feasible).max(0.0) / feasible.abs().max(f64::EPSILON));
+        record.figure("primal gap", (minimum - feasible).max(0.0) / minimum);
     });
     context.settings.repeats = repeats;
     outcome

@@ -85,7 +85,10 @@ impl Sweeper {
             (0..BATCH).for_each(|_| self.sweep(bundle, problem));
             // Most idle cuts are far below, and are priced only now and then, and at the end.
             let is_full = done.is_power_of_two();
-            self.price(bundle, &Problem { max_idle: if is_full { problem.max_idle } else { 0 }, ..*problem });
+            self.price(
+                bundle,
+                &Problem { max_idle: if is_full { problem.max_idle } else { 0 }, ..*problem },
+            );
             if !is_full && self.gap <= self.allowed {
                 self.price(bundle, problem);
             }

@@ -128,6 +128,20 @@ impl<'a> MaxCutDual<'a> {
         Ok(())
     }
 
+    /// Moves a recovered `primal` into the polytope, by projecting on violated inequalities and then mixing
+    /// with the point whose entries are all 1/2. Returns its weight.
+    pub fn make_feasible(&self, primal: &mut [f64]) -> Result<f64, Error> {
+        validate::vector("the primal solution", primal, self.reduced.len())?;
+        Ok(self.improve(Incumbent::centre(&self.graph.weights), primal))
+    }
+
+    /// Replaces `primal` by a feasible point near it, or by `best` if that is heavier.
+    fn improve(&self, mut best: Incumbent, primal: &mut [f64]) -> f64 {
+        best.repair(&mut self.separator.clone(), &self.graph.weights, primal);
+        primal.copy_from_slice(&best.x);
+        best.value
+    }
+
     /// The number of multipliers that tie the roots' copies together.
     fn ties(&self) -> usize {
         self.roots.len().saturating_sub(1) * self.reduced.len()
@@ -364,15 +378,8 @@ impl Relaxation for MaxCutDual<'_> {
         Sense::Maximize
     }
 
-    /// Projects on violated inequalities, then mixes with the point whose entries are all 1/2. If
-    /// rounding has found a better point, that takes its place.
+    /// As [`make_feasible`](Self::make_feasible), unless rounding during the run has found a better point.
     fn repair(&self, primal: &mut [f64]) -> Option<f64> {
-        if primal.len() != self.reduced.len() {
-            return None;
-        }
-        let mut best = self.incumbent.clone();
-        best.repair(&mut self.separator.clone(), &self.graph.weights, primal);
-        primal.copy_from_slice(&best.x);
-        Some(best.value)
+        (primal.len() == self.reduced.len()).then(|| self.improve(self.incumbent.clone(), primal))
     }
 }

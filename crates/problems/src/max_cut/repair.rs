@@ -29,6 +29,11 @@ impl Incumbent {
         Self { value: kernels::dot(weights, &x), x }
     }
 
+    /// The point with all entries 1/2.
+    pub(super) fn centre(weights: &[f64]) -> Self {
+        Self { value: weights.iter().sum::<f64>() / 2.0, x: vec![0.5; weights.len()] }
+    }
+
     /// Tries the cut that agrees with `x` on a spanning forest of its most decided edges, after moving
     /// single nodes across while that gains.
     pub(super) fn round(&mut self, graph: &Adjacency, weights: &[f64], x: &[f64]) {
