@@ -1,12 +1,9 @@
 //! The master problems: minimize the model of the function plus a stabilizer.
 
 mod active_set;
-mod base;
-mod factor;
 #[cfg(feature = "lp")]
 pub(crate) mod linear;
 mod quadratic;
-mod ray;
 mod smooth;
 mod sweep;
 #[cfg(test)]
@@ -16,7 +13,6 @@ use std::time::Instant;
 
 pub(crate) use active_set::ActiveSet;
 pub(crate) use quadratic::QuadraticSolver;
-pub(crate) use ray::clamp;
 pub(crate) use smooth::Smooth;
 
 /// The data of a master problem other than the cuts, in terms of the step `d` from the centre.
@@ -56,4 +52,11 @@ pub(crate) enum Outcome {
     Solved,
     Infeasible,
     Failed,
+}
+
+/// `f64::clamp` without its assertion, so that loops vectorize.
+#[inline(always)]
+pub(crate) fn clamp(x: f64, lower: f64, upper: f64) -> f64 {
+    let x = if x < lower { lower } else { x };
+    if x > upper { upper } else { x }
 }

@@ -2,7 +2,7 @@
 
 use ottimo_core::kernels::{self, vectorized};
 
-use super::Problem;
+use crate::master::{Problem, clamp};
 
 /// A slope this far below the first is as good as zero.
 const FLAT: f64 = 1e-5;
@@ -83,11 +83,4 @@ impl Ray<'_> {
             },
         )
     }
-}
-
-/// `f64::clamp` without its assertion, so that loops vectorize.
-#[inline(always)]
-pub(crate) fn clamp(x: f64, lower: f64, upper: f64) -> f64 {
-    let x = if x < lower { lower } else { x };
-    if x > upper { upper } else { x }
 }
