@@ -2,7 +2,7 @@
 //!
 //! Run it with `cargo run -p ottimo-manifold --example own_cost`.
 
-use ottimo_manifold::{Error, Geodesic, Lbfgs, PoincareBall, check_gradient, cost};
+use ottimo_manifold::{Error, Geodesic, Lbfgs, PoincareBall, check_cost, cost};
 
 fn main() -> Result<(), Error> {
     let disc = PoincareBall::new(2)?;
@@ -27,7 +27,7 @@ fn main() -> Result<(), Error> {
     });
 
     let start = [0.0, 0.0];
-    check_gradient(&disc, &mut misfit, &start, 1)?;
+    check_cost(&disc, &mut misfit, &start, 1)?;
     let report = Lbfgs::new().minimize(&disc, &mut misfit, &start)?;
     println!(
         "{} after {} evaluations at {:.6?}",

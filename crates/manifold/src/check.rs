@@ -109,7 +109,7 @@ pub fn check_geodesic(
 /// Compares the gradient of `f` at `x` with central differences along random tangents.
 ///
 /// Choose a point that is not stationary: there every derivative is lost in rounding.
-pub fn check_gradient(
+pub fn check_cost(
     manifold: &(impl Manifold + ?Sized),
     f: &mut (impl Cost + ?Sized),
     x: &[f64],

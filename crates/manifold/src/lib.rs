@@ -35,7 +35,7 @@
 //! |---|---|
 //! | A space | [`PoincareBall`], [`Hyperboloid`], [`Sphere`], [`Spd`], [`Euclidean`] |
 //! | A space of your own | [`Manifold`] and [`Geodesic`]; [`check_manifold`] and [`check_geodesic`] |
-//! | A cost | [`objective::from_fn`] or [`cost::riemannian`]; [`check_gradient`] |
+//! | A cost | [`objective::from_fn`] or [`cost::riemannian`]; [`check_cost`] |
 //! | Its minimum | [`Lbfgs`], [`ConjugateGradient`], [`BarzilaiBorwein`], [`Armijo`], [`FixedStep`] |
 //! | The centre of a [`Cloud`] | [`Mean`] and [`Median`], of all its points or of [`Groups`] |
 //!
@@ -45,7 +45,7 @@
 //! The hyperbolic methods follow L. Moroni's thesis on the Frechet mean in hyperbolic space
 //! (2020/21). The general scheme is that of Absil, Mahony and Sepulchre.
 
-mod center;
+mod centre;
 mod certificate;
 mod check;
 pub mod cost;
@@ -53,9 +53,9 @@ mod descent;
 mod manifold;
 mod spaces;
 
-pub use center::{CenterRun, Cloud, Groups, Mean, Median};
+pub use centre::{CentreRun, Cloud, Groups, Mean, Median};
 pub use certificate::{Certificate, Report};
-pub use check::{check_geodesic, check_gradient, check_manifold};
+pub use check::{check_cost, check_geodesic, check_manifold};
 pub use cost::Cost;
 pub use descent::{Armijo, BarzilaiBorwein, ConjugateGradient, FixedStep, Lbfgs, Run};
 pub use manifold::{Geodesic, Manifold};

@@ -22,7 +22,7 @@ macro_rules! descent {
     ($solver:ty) => {
         |manifold, cloud, observer| {
             let mut cost = cloud.variance_cost();
-            let options = <$solver>::new().tolerance(0.0).absolute_tolerance(2.0 * TOLERANCE);
+            let options = <$solver>::new().gradient_tolerance(2.0 * TOLERANCE);
             Ok(options
                 .start(manifold, &cost, &cloud.centroid())?
                 .finish_observed(&mut cost, observer))

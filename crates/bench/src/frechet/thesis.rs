@@ -179,7 +179,7 @@ impl Model {
             }
             let mut run = match method {
                 Plain::FixedStep => plain!(FixedStep::new().step_size(alpha)),
-                Plain::Armijo => plain!(Armijo::new().step_size(alpha).sufficient_decrease(1e-4)),
+                Plain::Armijo => plain!(Armijo::new().step_size(alpha).decrease(1e-4)),
                 Plain::BarzilaiBorwein => plain!(BarzilaiBorwein::new().step_size(alpha)),
                 Plain::Lbfgs => plain!(Lbfgs::new().memory(5)),
             };

@@ -36,8 +36,7 @@ pub(super) fn solve(arguments: &Arguments, data: &Data) -> Result<Solution, Erro
     macro_rules! descend {
         ($method:ty) => {{
             let mut cost = cloud.variance_cost();
-            let options =
-                <$method>::new().tolerance(0.0).absolute_tolerance(2.0 * tolerance).limits(limits);
+            let options = <$method>::new().gradient_tolerance(2.0 * tolerance).limits(limits);
             (
                 options
                     .start(data.manifold(), &cost, &cloud.centroid())?

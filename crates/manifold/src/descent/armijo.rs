@@ -41,7 +41,7 @@ impl Armijo {
 
     /// Sets `gamma`, between 0 and 1. The default is 0.1; a much smaller one accepts steps that
     /// overshoot to almost the same value.
-    pub fn sufficient_decrease(mut self, gamma: f64) -> Self {
+    pub fn decrease(mut self, gamma: f64) -> Self {
         self.gamma = gamma;
         self
     }
@@ -56,7 +56,7 @@ impl Armijo {
     fn rule(&self) -> Result<Self, Error> {
         validate::positive("step_size", self.lambda.unwrap_or(1.0))?;
         validate::fraction("contraction", self.sigma)?;
-        validate::fraction("sufficient_decrease", self.gamma)?;
+        validate::fraction("decrease", self.gamma)?;
         Ok(self.clone())
     }
 }

@@ -127,7 +127,7 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         self.current.copy_from(&self.trial);
         self.large_value = value.abs();
         self.certificate.threshold =
-            self.options.absolute_tolerance.max(self.options.tolerance * gradient_norm);
+            self.options.gradient_tolerance.max(self.options.tolerance * gradient_norm);
         self.phase = Phase::Propose;
         self.test(ledger)
     }
@@ -136,7 +136,7 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
     fn test(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
         let near = self.remaining <= self.options.tolerance.sqrt();
         let threshold =
-            if near { self.certificate.threshold } else { self.options.absolute_tolerance };
+            if near { self.certificate.threshold } else { self.options.gradient_tolerance };
         if self.current.gradient_norm <= threshold {
             if self.current.value <= self.best.value + self.level() {
                 self.promote_current(ledger);

@@ -25,7 +25,7 @@ use search::Test;
 #[derive(Clone, Copy, Debug)]
 struct Common {
     tolerance: f64,
-    absolute_tolerance: f64,
+    gradient_tolerance: f64,
     safeguarded: bool,
     limits: Limits,
 }
@@ -34,7 +34,7 @@ impl Default for Common {
     fn default() -> Self {
         // A gradient method can creep for ever on a badly conditioned cost, so there is a limit.
         let limits = Limits::new().max_iterations(100_000);
-        Self { tolerance: 1e-8, absolute_tolerance: 0.0, safeguarded: true, limits }
+        Self { tolerance: 1e-8, gradient_tolerance: 0.0, safeguarded: true, limits }
     }
 }
 
@@ -117,14 +117,15 @@ macro_rules! solver_methods {
         /// The default is 1e-8. As the gradient at a far start can be huge, the last step, and the
         /// estimated distance to the minimum, must also be within the square root of this.
         pub fn tolerance(mut self, tolerance: f64) -> Self {
-            self.common.tolerance = tolerance;
+            (self.common.tolerance, self.common.gradient_tolerance) = (tolerance, 0.0);
             self
         }
 
-        /// Also converges once the gradient norm is at most this. The default is 0. Set it for a
-        /// warm start, whose gradient is small already.
-        pub fn absolute_tolerance(mut self, tolerance: f64) -> Self {
-            self.common.absolute_tolerance = tolerance;
+        /// Converges once the gradient norm is at most `norm`. This replaces the relative
+        /// [`tolerance`](Self::tolerance): the one set last holds. Set it for a warm start, whose
+        /// gradient is small already.
+        pub fn gradient_tolerance(mut self, norm: f64) -> Self {
+            (self.common.tolerance, self.common.gradient_tolerance) = (0.0, norm);
             self
         }
 

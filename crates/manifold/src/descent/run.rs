@@ -37,7 +37,7 @@ impl<'m, M: Manifold + ?Sized> Run<'m, M> {
         start: &[f64],
     ) -> Result<Self, Error> {
         validate::non_negative("tolerance", options.tolerance)?;
-        validate::non_negative("absolute_tolerance", options.absolute_tolerance)?;
+        validate::non_negative("gradient_tolerance", options.gradient_tolerance)?;
         validate::vector("the start", start, manifold.point_len())?;
         manifold
             .validate_point(start)

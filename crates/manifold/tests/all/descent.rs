@@ -107,7 +107,7 @@ fn the_least_eigenvalue_of_a_path_is_found_on_the_sphere() {
         (0..n).for_each(|i| g[i] = 2.0 * (2.0 * x[i] - at(i + 1) - at(i.wrapping_sub(1))));
         0.5 * dot(x, g)
     });
-    check_gradient(&sphere, &mut f, &start, 1).unwrap();
+    check_cost(&sphere, &mut f, &start, 1).unwrap();
     let least = 2.0 - 2.0 * (std::f64::consts::PI / (n + 1) as f64).cos();
     for (mut run, budget) in
         each_method!(&sphere, &f, &start).into_iter().zip([1000, 600, 120, 60, 120])
@@ -135,7 +135,7 @@ fn the_likeliest_covariance_is_that_of_the_sample() {
         ]);
         dot(&[2.0, 1.0, 1.0, 3.0], x) - det.ln()
     });
-    check_gradient(&spd, &mut f, &start, 1).unwrap();
+    check_cost(&spd, &mut f, &start, 1).unwrap();
     for mut run in each_method!(&spd, &f, &start) {
         let report = run.finish(&mut f);
         assert_eq!(report.status(), Status::Converged);

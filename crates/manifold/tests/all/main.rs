@@ -1,6 +1,6 @@
 //! The tests of the public API, in one binary so that they link once.
 
-mod centers;
+mod centres;
 mod descent;
 mod laws;
 mod own_manifold;

@@ -84,8 +84,8 @@ fn the_checks_name_each_mistake() {
         let message = check_geodesic(&Positive(mistake), &x, 1).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
-    check_gradient(&Positive(Mistake::None), &mut sum_with_inverses(0.0), &x, 1).unwrap();
-    assert!(check_gradient(&Positive(Mistake::None), &mut sum_with_inverses(1e-3), &x, 1).is_err());
+    check_cost(&Positive(Mistake::None), &mut sum_with_inverses(0.0), &x, 1).unwrap();
+    assert!(check_cost(&Positive(Mistake::None), &mut sum_with_inverses(1e-3), &x, 1).is_err());
 }
 
 #[test]

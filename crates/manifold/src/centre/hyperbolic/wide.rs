@@ -5,8 +5,8 @@ use pulp::{Simd, WithSimd};
 
 use super::Block;
 use super::tile::{ROWS, Tile};
-use crate::center::blocks::Totals;
-use crate::center::lanes::{LANES, Lanes};
+use crate::centre::blocks::Totals;
+use crate::centre::lanes::{LANES, Lanes};
 
 /// The rows of a tile are read twice; this many numbers are still in the L1 cache the second time.
 const NUMBERS_PER_TILE: usize = 2048;

@@ -7,8 +7,8 @@ use pulp::{Simd, WithSimd};
 
 use super::tile::{Column, GROUPS, Pass, ROWS, Tile};
 use super::{Block, Hyperbolic};
-use crate::center::blocks::Totals;
-use crate::center::lanes::{LANES, Lanes};
+use crate::centre::blocks::Totals;
+use crate::centre::lanes::{LANES, Lanes};
 
 /// Up to here a tile and the sums of the matrix fit the L1 cache.
 pub(super) const MAX_DIMENSION: usize = 20;

@@ -6,9 +6,9 @@ use ottimo_core::Error;
 use pulp::{Simd, WithSimd};
 
 use super::Hyperbolic;
-use crate::center::blocks::Totals;
-use crate::center::lanes::{LANES, Lanes};
-use crate::center::{Sites, in_row};
+use crate::centre::blocks::Totals;
+use crate::centre::lanes::{LANES, Lanes};
+use crate::centre::{Sites, in_row};
 use crate::spaces::{CONSTRAINT_SLACK, MIN_GAP, add_square};
 
 /// The gaps, and the row with the largest ratio of weight to gap.

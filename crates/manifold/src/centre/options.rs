@@ -3,7 +3,7 @@
 use ottimo_core::{Error, Limits, validate};
 
 use super::newton::Newton;
-use super::{CenterRun, Cloud, Groups, Loss};
+use super::{CentreRun, Cloud, Groups, Loss};
 use crate::Report;
 
 /// The weighted Frechet mean: the point that minimizes the average squared distance to a
@@ -64,13 +64,13 @@ impl Default for Options {
 }
 
 impl Options {
-    fn start(&self, loss: Loss, cloud: &Cloud<'_>, x: Vec<f64>) -> Result<CenterRun, Error> {
+    fn start(&self, loss: Loss, cloud: &Cloud<'_>, x: Vec<f64>) -> Result<CentreRun, Error> {
         validate::non_negative("tolerance", self.tolerance)?;
-        CenterRun::new(Newton::new(cloud, loss, self.tolerance, x), self.limits)
+        CentreRun::new(Newton::new(cloud, loss, self.tolerance, x), self.limits)
     }
 }
 
-macro_rules! center_methods {
+macro_rules! centre_methods {
     ($loss:expr) => {
         /// The default options.
         pub fn new() -> Self {
@@ -96,12 +96,12 @@ macro_rules! center_methods {
         }
 
         /// Checks the options, and returns a run that starts at the centroid.
-        pub fn start(&self, cloud: &Cloud<'_>) -> Result<CenterRun, Error> {
+        pub fn start(&self, cloud: &Cloud<'_>) -> Result<CentreRun, Error> {
             self.options.start($loss, cloud, cloud.guess())
         }
 
         /// Checks the options, and returns a run that starts at the point `start`.
-        pub fn start_from(&self, cloud: &Cloud<'_>, start: &[f64]) -> Result<CenterRun, Error> {
+        pub fn start_from(&self, cloud: &Cloud<'_>, start: &[f64]) -> Result<CentreRun, Error> {
             let mut x = vec![0.0; cloud.sites.chart().point_len()];
             cloud
                 .sites
@@ -113,7 +113,7 @@ macro_rules! center_methods {
 }
 
 impl Mean {
-    center_methods!(Loss::Square);
+    centre_methods!(Loss::Square);
 
     /// Converges once the gradient of half the variance is this short, which in hyperbolic space
     /// and on matrices bounds the distance to the mean. The default is 1e-12. For a variance below
@@ -125,7 +125,7 @@ impl Mean {
 }
 
 impl Median {
-    center_methods!(Loss::Distance);
+    centre_methods!(Loss::Distance);
 
     /// Converges once a subgradient of the average distance is this short. The default is 1e-12.
     pub fn tolerance(mut self, tolerance: f64) -> Self {

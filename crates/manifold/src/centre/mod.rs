@@ -21,7 +21,7 @@ pub use cloud::Cloud;
 pub use groups::Groups;
 pub use options::{Mean, Median};
 use ottimo_core::Error;
-pub use run::CenterRun;
+pub use run::CentreRun;
 
 use crate::Geodesic;
 

@@ -5,9 +5,9 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::Hyperbolic;
-use crate::center::Loss;
-use crate::center::blocks::Totals;
-use crate::center::lanes::{LANES, Lanes};
+use crate::centre::Loss;
+use crate::centre::blocks::Totals;
+use crate::centre::lanes::{LANES, Lanes};
 
 /// The groups of lanes in a tile: enough independent work to hide the latency of a logarithm.
 pub(super) const GROUPS: usize = 8;

@@ -9,12 +9,12 @@ use crate::Report;
 /// A run of a [`Mean`](crate::Mean) or a [`Median`](crate::Median), which you advance. It does not
 /// borrow the cloud: pass the same one to every call. An evaluation is one pass over the points.
 #[derive(Clone, Debug)]
-pub struct CenterRun {
+pub struct CentreRun {
     method: Newton,
     ledger: Ledger,
 }
 
-impl CenterRun {
+impl CentreRun {
     pub(super) fn new(method: Newton, limits: Limits) -> Result<Self, Error> {
         Ok(Self { ledger: Ledger::new(limits, method.point())?, method })
     }
