@@ -39,6 +39,7 @@ pub mod objective;
 mod progress;
 mod report;
 mod status;
+#[doc(hidden)]
 pub mod validate;
 
 pub use error::{Error, Failure};

@@ -1,4 +1,4 @@
-//! Readers of instance files for `ottimo-problems`.
+//! Readers of instance files for the [`problems`].
 //!
 //! Each reader takes a [`Source`], which undoes compression and text encodings. Errors name the
 //! file, the line and what was expected, and nothing is allocated on a header's word alone.
@@ -24,4 +24,5 @@ mod source;
 pub mod tsp;
 
 pub use error::Error;
+pub use ottimo_problems as problems;
 pub use source::Source;

@@ -3,8 +3,7 @@
 //! This crate holds no solver and reads no file: `ottimo-formats` has the readers.
 //!
 //! ```
-//! use ottimo_oracle::{Answer, Relaxation};
-//! use ottimo_problems::set_cover::SetCover;
+//! use ottimo_problems::{Relaxation, oracle::Answer, set_cover::SetCover};
 //!
 //! // Any multipliers give a lower bound on the cost of a cover.
 //! let instance = SetCover::generate(50, 400, 0.05, 1)?;
@@ -23,3 +22,7 @@ pub mod max_cut;
 pub mod set_cover;
 pub mod smooth;
 pub mod tsp;
+
+pub use ottimo_core::{Error, Objective};
+pub use ottimo_oracle as oracle;
+pub use ottimo_oracle::{Oracle, Relaxation, Sense};
