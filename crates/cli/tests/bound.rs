@@ -1,8 +1,9 @@
 //! `ottimo bound set-cover`, and what all families share, as a user runs it.
 
-use std::io::Write;
+mod common;
+
 use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::Output;
 
 use serde_json::Value;
 
@@ -10,17 +11,7 @@ use serde_json::Value;
 const RING: &str = "3 3\n10 10 10\n2 1 2\n2 2 3\n2 3 1\n";
 
 fn bound(input: &str, arguments: &[&str]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ottimo"));
-    command.args(["bound", "set-cover"]).args(arguments);
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // The command may have ended before it read anything.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    child.wait_with_output().unwrap()
+    common::ottimo(&[&["bound", "set-cover"], arguments].concat(), input)
 }
 
 fn json(output: &Output) -> Value {

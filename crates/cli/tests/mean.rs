@@ -1,24 +1,15 @@
 //! `ottimo mean`, run as a user would.
 
-use std::io::Write;
+mod common;
+
 use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::Output;
 
 use ottimo_manifold::{Geodesic, PoincareBall};
 use serde_json::Value;
 
 fn run(file: &str, input: &str, flags: &[&str]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ottimo"));
-    command.args(["mean", file]).args(flags);
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // Bad usage ends the command before it reads.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    child.wait_with_output().unwrap()
+    common::ottimo(&[&["mean", file], flags].concat(), input)
 }
 
 fn json(output: &Output) -> Value {
