@@ -132,3 +132,17 @@ fn bad_options_are_named() {
         assert!(outcome.unwrap_err().to_string().contains(words), "{words}");
     }
 }
+
+#[test]
+fn the_tolerance_set_last_holds() {
+    let line = Euclidean::new(1).unwrap();
+    let threshold = |method: Lbfgs| {
+        let mut f = objective::from_fn(1, |x, g| {
+            g[0] = x[0];
+            0.5 * x[0] * x[0]
+        });
+        method.minimize(&line, &mut f, &[4.0]).unwrap().certificate().threshold()
+    };
+    assert_eq!(threshold(Lbfgs::new().tolerance(0.5).gradient_tolerance(1e-3)), 1e-3);
+    assert_eq!(threshold(Lbfgs::new().gradient_tolerance(1.0).tolerance(1e-3)), 4e-3);
+}
