@@ -24,8 +24,9 @@ pub(crate) struct Gauge {
     /// Whether only a bound over the enclosure counts.
     pub(crate) needs_proof: bool,
     pub(crate) origin: Vec<f64>,
-    /// The furthest that a centre has been from the start, or from zero.
-    travelled: f64,
+    /// The furthest that a centre has been from the start, or from zero. For a start at zero, which has
+    /// no size, it begins as the length of the first step.
+    pub(crate) travelled: f64,
     /// The norm of the first subgradient.
     pub(crate) steepness: f64,
     /// The largest absolute value seen.
@@ -37,6 +38,8 @@ pub(crate) struct Gauge {
     declared: f64,
     /// The most that a cut has passed above a value, beyond that.
     pub(crate) noise: f64,
+    /// The best value when the last far probe was made.
+    pub(crate) probed: f64,
     /// The best proven lower bound.
     pub(crate) lower_bound: f64,
     pub(crate) latest: Estimate,
@@ -71,6 +74,7 @@ impl Gauge {
             best_upper: f64::INFINITY,
             declared: 0.0,
             noise: 0.0,
+            probed: f64::INFINITY,
             lower_bound: f64::NEG_INFINITY,
             latest: Estimate { radius: 0.0, gap: f64::INFINITY, height: f64::NEG_INFINITY },
             least_gap: f64::INFINITY,
@@ -108,10 +112,20 @@ impl Gauge {
         self.tolerance.known_lower_bound
     }
 
+    /// The distance from the best value to the best lower bound.
+    pub(crate) fn proven_gap(&self) -> f64 {
+        self.best - self.lower_bound.max(self.tolerance.known_lower_bound)
+    }
+
+    /// The latest estimate, at this many times its radius.
+    pub(crate) fn gap_at(&self, radii: f64) -> f64 {
+        self.latest.gap + (radii - 1.0) * self.latest.radius * kernels::norm(&self.subgradient)
+    }
+
     /// What the cuts leave to gain on the best value. The estimate is that of the centre, since a
     /// better point may lie outside its radius.
     pub(crate) fn model_gap(&self) -> f64 {
-        let proven = self.best - self.lower_bound.max(self.tolerance.known_lower_bound);
+        let proven = self.proven_gap();
         if self.needs_proof { proven } else { proven.min(self.latest.gap) }
     }
 
@@ -120,9 +134,12 @@ impl Gauge {
         (self.model_gap() + (self.best_upper - self.best)).max(0.0) + self.noise
     }
 
-    /// Whether the best value has met the bound that the user gave, or the oracle's `bound`.
-    pub(crate) fn meets_known_bound(&mut self, bound: f64) -> bool {
+    pub(crate) fn raise_known_bound(&mut self, bound: f64) {
         self.tolerance.known_lower_bound = self.tolerance.known_lower_bound.max(bound);
+    }
+
+    /// Whether the best value has met the bound that the user or the oracle gave.
+    pub(crate) fn meets_known_bound(&self) -> bool {
         self.best_upper + self.noise - self.tolerance.known_lower_bound <= self.tolerance()
     }
 
@@ -166,11 +183,10 @@ impl Gauge {
         let radius = (REACH * self.travelled).max(discerning).max(f64::MIN_POSITIVE.sqrt());
         let height = value - model.error - self.absorb_bounds(model, radius);
         let has_grown = radius > 1.1 * self.latest.radius;
-        self.latest = Estimate {
-            radius,
-            height,
-            gap: value - height + radius * kernels::norm(&self.subgradient),
-        };
+        // A better point beyond the radius refutes a smaller gap.
+        let gap =
+            (value - height + radius * kernels::norm(&self.subgradient)).max(value - self.best);
+        self.latest = Estimate { radius, height, gap };
         self.least_gap = self.latest.gap.min(self.model_gap()).min(if has_grown {
             f64::INFINITY
         } else {

@@ -12,6 +12,8 @@ use crate::stabilizer::{Form, Stabilizer};
 /// The constraints are inconsistent if a projection on them is proved this many times longer than
 /// the distance to any one of them.
 const INFEASIBLE_DISTANCE: f64 = 1e8;
+/// The violation of a constraint, relative to the size of its terms, that a trial point may have.
+const FEASIBILITY: f64 = 1e-8;
 /// The duality gap accepted in a master problem, as a fraction of the predicted decrease.
 const MASTER_ACCURACY: f64 = 1e-3;
 
@@ -33,12 +35,17 @@ pub(crate) struct Model {
     metric: Vec<f64>,
     /// The largest entry of a step, for a stabilizer that sets no limit itself.
     pub(crate) reach: f64,
+    /// The scale of the points so far: their largest entry, or the length of the first step.
+    pub(crate) extent: f64,
     /// These four go into each master problem: see [`Problem`].
     pub(crate) accuracy: f64,
     pub(crate) negligible: f64,
     pub(crate) max_idle: u32,
     pub(crate) deadline: Option<Instant>,
 
+    /// The parameter of the latest master problem, and the length of its step.
+    pub(crate) t: f64,
+    pub(crate) length: f64,
     /// The solution `d` of the master problem.
     pub(crate) step: Vec<f64>,
     /// The aggregate `z` of the cuts and constraints, without the bounds' share.
@@ -65,10 +72,13 @@ impl Model {
             upper: Vec::new(),
             metric: Vec::new(),
             reach: f64::INFINITY,
+            extent: 0.0,
             accuracy: MASTER_ACCURACY,
             negligible: 0.0,
             max_idle: u32::MAX,
             deadline: None,
+            t: f64::NAN,
+            length: 0.0,
             step: Vec::new(),
             aggregate: Vec::new(),
             error: f64::INFINITY,
@@ -150,17 +160,49 @@ impl Model {
         }
     }
 
+    /// Whether `point` satisfies the domain's constraints, but for the rounding of the masters.
+    pub(crate) fn admits(&mut self, point: &[f64]) -> bool {
+        self.extent =
+            self.extent.max(kernels::max_norm(point)).max(kernels::max_norm(&self.centre));
+        self.domain.constraints().iter().all(|constraint| {
+            let size = constraint
+                .terms()
+                .values()
+                .iter()
+                .map(|entry| entry.abs() * self.extent)
+                .sum::<f64>();
+            constraint.violation(point) <= FEASIBILITY * (size + constraint.right_side().abs())
+        })
+    }
+
     /// Minimizes the model plus the stabilizer. A master that fails twice, the second time from
     /// scratch, stalls the run.
     pub(crate) fn solve(&mut self, stabilizer: &dyn Stabilizer, t: f64) -> Result<(), Status> {
+        (self.t, self.residual) = (t, 0.0);
+        // The centre is feasible. Rounding that says otherwise could leave no feasible step at all.
+        for place in 0..self.bundle.constraints().len() {
+            let slot = self.bundle.constraints()[place];
+            self.bundle[slot].height = self.bundle[slot].height.min(0.0);
+        }
         let is_solved = (0..2)
             .any(|_| !is_late(self.deadline) && self.solve_once(stabilizer, t) == Outcome::Solved);
         if is_late(self.deadline) {
             return Err(Status::TimeLimit);
         }
+        self.length = kernels::norm(&self.step);
         self.aggregate.copy_from_slice(&self.linear);
         self.error = self.level - self.bundle.aggregate(&mut self.aggregate);
         self.decrease = self.error - kernels::dot(&self.aggregate, &self.step);
+        // A step that breaks a constraint is as good as decided by rounding: a smaller `t` may do better.
+        let size = self.extent.max(self.length);
+        let is_broken = |&slot: &usize| {
+            self.bundle[slot].height + self.bundle[slot].slope.dot(&self.step)
+                > FEASIBILITY * self.bundle[slot].norm * size
+        };
+        if self.bundle.constraints().iter().any(is_broken) {
+            self.residual = f64::INFINITY;
+            self.master.active_set.invalidate();
+        }
         if is_solved && self.decrease.is_finite() { Ok(()) } else { Err(Status::Stalled) }
     }
 
@@ -181,7 +223,7 @@ impl Model {
             reference: self.level,
             accuracy: self.accuracy,
             negligible: self.negligible,
-            magnitude: kernels::norm(&self.centre),
+            magnitude: kernels::norm(&self.centre).max(self.extent),
             max_idle: self.max_idle,
             ceiling: f64::INFINITY,
             deadline: self.deadline,
@@ -213,6 +255,17 @@ impl Model {
                 )
             }
         }
+    }
+
+    /// Whether rounding has kept the master from finding a step that its cuts agree with.
+    pub(crate) fn is_blurred(&self) -> bool {
+        self.residual > (self.decrease / 2.0).max(self.negligible)
+    }
+
+    /// Copies the weights, by slot.
+    pub(crate) fn save_aggregate(&self, weights: &mut Vec<f64>) {
+        weights.clear();
+        weights.extend((0..self.bundle.slots()).map(|slot| self.bundle[slot].weight));
     }
 
     /// Puts back the `weights`, by slot, of an earlier master problem, so that making room for new cuts

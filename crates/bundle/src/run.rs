@@ -82,6 +82,14 @@ impl<S: Stabilizer> Run<S> {
         self.ledger.set_limits(limits)
     }
 
+    /// Gives a value known not to exceed the minimum, such as that of a repaired primal. The run
+    /// keeps the highest, and converges once its best value is within the tolerance of it.
+    pub fn raise_lower_bound(&mut self, bound: f64) -> Result<(), Error> {
+        validate::option("bound", bound, bound < f64::INFINITY, "a number below infinity")?;
+        self.engine.gauge.raise_known_bound(bound);
+        Ok(())
+    }
+
     /// Begins a new run on the same function over another domain, from the cuts and the centre of
     /// this one. The counts start again from zero; the options and limits stay.
     pub fn restart(&mut self, oracle: &dyn Oracle) -> Result<(), Error> {
@@ -116,7 +124,7 @@ impl<S: Stabilizer> Run<S> {
     }
 
     /// The number of cuts held.
-    pub fn bundle_size(&self) -> usize {
+    pub fn cut_count(&self) -> usize {
         self.engine.model.bundle.size()
     }
 }

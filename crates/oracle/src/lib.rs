@@ -40,7 +40,9 @@ pub use domain::Domain;
 pub use lagrangian::{Lagrangian, Relaxation, Sense};
 pub use oracle::Oracle;
 pub use ottimo_core::{Error, Failure};
-pub use revision::{Change, Revision};
+#[doc(hidden)]
+pub use revision::Change;
+pub use revision::Revision;
 pub use sum::Sum;
 #[doc(hidden)]
 pub use tolerance::Tolerance;

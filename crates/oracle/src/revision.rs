@@ -54,7 +54,8 @@ impl<'a> Revision<'a> {
     }
 }
 
-/// For solvers.
+/// For Ottimo's solvers. Not part of the public API.
+#[doc(hidden)]
 impl<'a> Revision<'a> {
     /// A revision at `point`, with the recovered `primal`, the variables that are `idle`, and the
     /// `tolerance` on the function's value.

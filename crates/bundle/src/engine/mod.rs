@@ -1,5 +1,6 @@
 //! The loop that all bundle methods share. A [`Strategy`] proposes trial points and moves the centre.
 
+mod probe;
 mod progress;
 mod report;
 mod revise;
@@ -135,9 +136,13 @@ impl Engine {
             let may_grow = self.is_dynamic && matches!(status, Status::Converged | Status::Stalled);
             let has_grown = may_grow && self.revise(oracle, stabilizer, ledger, true)?;
             self.check_known_bound(oracle)?;
-            if !has_grown {
-                return Err(status);
+            if has_grown {
+                continue;
             }
+            if status == Status::Converged && self.probe(stabilizer) {
+                break;
+            }
+            return Err(status);
         }
         self.model.trial_point(self.fraction, &mut self.trial);
         if !self.evaluate(oracle, ledger)? {
@@ -169,11 +174,8 @@ impl Engine {
     }
 
     fn check_known_bound(&mut self, oracle: &dyn Oracle) -> Result<(), Status> {
-        if self.gauge.meets_known_bound(oracle.lower_bound()) {
-            Err(Status::Converged)
-        } else {
-            Ok(())
-        }
+        self.gauge.raise_known_bound(oracle.lower_bound());
+        if self.gauge.meets_known_bound() { Err(Status::Converged) } else { Ok(()) }
     }
 
     fn propose(&mut self, stabilizer: &mut dyn Stabilizer) -> Result<(), Status> {
@@ -227,12 +229,19 @@ impl Engine {
             context.stabilizer,
             &self.subgradient,
         ));
+        context.model.extent = context.model.extent.max(context.model.reach);
+        if kernels::max_norm(&context.model.centre) == 0.0 && context.gauge.steepness > 0.0 {
+            context.gauge.travelled = context.model.reach;
+        }
         self.strategy.begin(context, &self.subgradient, (!has_scale).then_some(first_t));
     }
 
     /// Asks the oracle at the trial point. Returns false if the value overflowed, and a shorter step
     /// is worth trying.
     fn evaluate(&mut self, oracle: &mut dyn Oracle, ledger: &mut Ledger) -> Result<bool, Status> {
+        if !self.model.admits(&self.trial) {
+            return Err(Status::Stalled);
+        }
         let may_retreat = self.has_centre && self.fraction > LEAST_FRACTION;
         self.trial_value = f64::INFINITY;
         let has_answer = ledger.evaluate(|| match self.answer.ask(oracle, &self.trial) {
@@ -247,6 +256,9 @@ impl Engine {
 
     fn note_value(&mut self) {
         self.gauge.observe(self.answer.value(), self.answer.error());
+        // A value of zero may be the difference of large terms.
+        self.gauge.magnitude =
+            self.gauge.magnitude.max(kernels::dot(&self.model.linear, &self.trial).abs());
         self.subgradient.resize(self.trial.len(), 0.0);
         self.answer.subgradient(Some(&self.model.linear), &mut self.subgradient);
     }

@@ -84,7 +84,7 @@ impl State {
         self.t = self.t.max(least_t);
         for _ in 0..MAX_SOLVES {
             context.solve(self.t)?;
-            if context.is_blurred() {
+            if context.model.is_blurred() {
                 self.t = context.sharpen(self.t)?;
                 self.centre_t = self.centre_t.min(self.t);
                 self.depth = self.depth.min(context.model.decrease);

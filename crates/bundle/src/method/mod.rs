@@ -65,7 +65,7 @@ impl Context<'_> {
     /// closes. This is the test against a long step: a small prediction at a small `t` proves nothing.
     fn lengthen(&mut self, mut t: f64) -> Result<f64, Status> {
         for _ in 0..MAX_LENGTHENINGS {
-            if !self.is_futile() || self.is_blurred() {
+            if !self.is_futile() || self.model.is_blurred() {
                 break;
             }
             t *= self.stabilizer.stretch(LENGTHENING);
@@ -77,15 +77,10 @@ impl Context<'_> {
         self.sharpen(t)
     }
 
-    /// Whether rounding has kept the master from finding a step that its cuts agree with.
-    fn is_blurred(&self) -> bool {
-        self.model.residual > (self.model.decrease / 2.0).max(self.model.negligible)
-    }
-
     /// Lowers `t` from that of the last master until rounding no longer decides the step.
     fn sharpen(&mut self, mut t: f64) -> Result<f64, Status> {
         for _ in 0..MAX_LENGTHENINGS {
-            if !self.is_blurred() {
+            if !self.model.is_blurred() {
                 break;
             }
             t /= self.stabilizer.stretch(LENGTHENING * LENGTHENING);

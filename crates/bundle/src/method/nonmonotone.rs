@@ -168,6 +168,7 @@ impl State {
 
     pub(super) fn propose(&mut self, mut context: Context<'_>) -> Result<(), Status> {
         self.t = self.t.min(self.wanted_t);
+        self.long_t = self.t;
         self.choose_centre(&mut context)?;
         let merit = self.merit_at_centre(&mut context, self.t)?;
         let sharp_t = context.sharpen(self.t)?;
@@ -180,10 +181,7 @@ impl State {
         self.long_t = self.t;
         if context.is_futile() {
             // The bundles may take in any point, but must keep the aggregate that gave the merit.
-            self.scratch.clear();
-            self.scratch.extend(
-                (0..context.model.bundle.slots()).map(|slot| context.model.bundle[slot].weight),
-            );
+            context.model.save_aggregate(&mut self.scratch);
             self.long_t = context.lengthen(self.t)?;
             context.model.keep_aggregate(&self.scratch);
         }
@@ -195,6 +193,8 @@ impl State {
         context.model.max_idle = if self.auxiliary_bundle { 0 } else { u32::MAX };
         let outcome = (0..self.points.len()).try_for_each(|index| {
             context.model.move_centre(&self.points[index].x, self.points[index].level);
+            // If its master ends the run, this point stays the centre.
+            self.points[index].merit = f64::NEG_INFINITY;
             self.points[index].merit = self.merit_at_centre(context, self.t)?;
             Ok(())
         });

@@ -77,6 +77,7 @@ impl State {
     }
 
     pub(super) fn propose(&mut self, mut context: Context<'_>) -> Result<(), Status> {
+        self.long_t = self.t;
         context.solve(self.t)?;
         self.long_t = context.lengthen(self.t)?;
         Ok(())

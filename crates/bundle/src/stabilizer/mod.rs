@@ -100,12 +100,22 @@ pub enum Form {
     Quadratic,
     /// Differentiable and strictly convex: a sequence of quadratic masters.
     Smooth,
-    /// `slope |d|_1` where no `|d_j|` exceeds `radius`, and infinite elsewhere: a linear master.
+    /// A linear master: see [`Form::polyhedral`].
     #[cfg(feature = "lp")]
+    #[non_exhaustive]
     Polyhedral {
-        /// The half-width of the box, which may be infinite.
+        /// The half-width of the box.
         radius: f64,
-        /// The weight of the 1-norm, which may be zero.
+        /// The weight of the 1-norm.
         slope: f64,
     },
+}
+
+#[cfg(feature = "lp")]
+impl Form {
+    /// `slope |d|_1` where no `|d_j|` exceeds `radius`, and infinite elsewhere. The radius may be
+    /// infinite, and the slope zero.
+    pub fn polyhedral(radius: f64, slope: f64) -> Self {
+        Self::Polyhedral { radius, slope }
+    }
 }

@@ -34,7 +34,7 @@ impl Stabilizer for TrustRegion {
     }
 
     fn form(&self, t: f64) -> Form {
-        Form::Polyhedral { radius: t, slope: 0.0 }
+        Form::polyhedral(t, 0.0)
     }
 }
 
@@ -74,6 +74,6 @@ impl Stabilizer for OneNorm {
     }
 
     fn form(&self, t: f64) -> Form {
-        Form::Polyhedral { radius: f64::INFINITY, slope: 1.0 / t }
+        Form::polyhedral(f64::INFINITY, 1.0 / t)
     }
 }

@@ -167,7 +167,7 @@ fn the_bundle_size_is_a_hard_limit() {
             .start(&problem, &problem.start())
             .unwrap();
         while run.step(&mut problem) == Status::Running {
-            assert!(run.bundle_size() <= size);
+            assert!(run.cut_count() <= size);
         }
         let report = run.report();
         assert!(

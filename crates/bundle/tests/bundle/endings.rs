@@ -93,6 +93,20 @@ fn a_distant_minimum_under_a_large_constant_is_found() {
 }
 
 #[test]
+fn a_variable_in_far_larger_units_is_not_overlooked() {
+    for ((name, solve), unit) in
+        STABILIZED.into_iter().flat_map(|method| [1e3, 1e5, 1e6].map(|unit| (method, unit)))
+    {
+        let mut f = oracle::from_fn(2, |x, g| {
+            g.copy_from_slice(&[(x[0] - 1.0).signum(), (x[1] - unit).signum() / unit]);
+            1.0 + (x[0] - 1.0).abs() + (x[1] / unit - 1.0).abs()
+        });
+        let report = solve(&mut f, &[0.0, 0.0], Limits::new());
+        assert_solved(&report, 1.0, 1e-5, format_args!("{name} in units of {unit}"));
+    }
+}
+
+#[test]
 fn starts_at_the_minimum_and_outside_the_box() {
     for (name, solve) in all_methods() {
         let cube = |low: f64| Domain::boxed(&[low; 3], &[5.0; 3]).unwrap();
@@ -166,6 +180,10 @@ fn a_cutoff_and_a_known_bound_end_the_run_early() {
             && cut.value() <= 23.0
             && cut.evaluations() < full.evaluations()
     );
+
+    let mut run = Proximal::new().tolerance(1e-2).max_evaluations(15).start(&shor, &start).unwrap();
+    run.raise_lower_bound(shor.minimum()).unwrap();
+    assert_eq!(run.finish(&mut shor).certificate().lower_bound(), Some(shor.minimum()));
 
     let mut goffin = problem("Goffin");
     let report = Proximal::new()

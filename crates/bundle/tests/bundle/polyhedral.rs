@@ -227,3 +227,38 @@ fn a_warm_start_after_a_changed_bound_saves_calls() {
     }
     assert!(4 * warm_calls <= 3 * cold_calls, "{warm_calls} against {cold_calls}");
 }
+
+/// Small whole coefficients often pin a variable to its bound, or leave no point at all, as branching does.
+#[test]
+fn constraints_that_pin_variables_to_their_bounds() {
+    for seed in 0..400 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let n = random.random_range(2..5);
+        let corner: Vec<f64> = (0..n).map(|_| f64::from(random.random_range(0..2))).collect();
+        let mut domain = Domain::boxed(&vec![0.0; n], &vec![1.0; n]).unwrap();
+        for _ in 0..random.random_range(1..4) {
+            let terms: Terms = (0..n).map(|j| (j, f64::from(random.random_range(-2..3)))).collect();
+            let value: f64 = terms.iter().map(|&(j, entry)| entry * corner[j]).sum();
+            let constraint = match random.random_range(0..3) {
+                0 => Constraint::equal(terms, value),
+                1 => Constraint::at_least(terms, value),
+                _ => Constraint::at_most(terms, value + 10f64.powi(-random.random_range(0..9))),
+            };
+            domain = domain.with(constraint).unwrap();
+        }
+        let instance = Instance { domain, ..Instance::new(seed, n, 1 + seed as usize % 2, 0, 1) };
+        let (start, minimum) = (vec![0.5 * (seed % 3) as f64; n], instance.minimum());
+        for (name, solve) in STABILIZED.into_iter().chain([KELLEY]) {
+            let report = solve(&mut instance.oracle(), &start, Limits::new());
+            assert_solved(&report, minimum, 2e-6, format_args!("{name}, seed {seed}"));
+            assert!(
+                instance
+                    .domain
+                    .constraints()
+                    .iter()
+                    .all(|constraint| constraint.violation(report.point()) < 1e-7),
+                "{name}, seed {seed}"
+            );
+        }
+    }
+}

@@ -8,6 +8,10 @@ use crate::master::{Problem, clamp};
 const FLAT: f64 = 1e-5;
 /// So is one this small relative to its terms.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// The curvature at a minimum should account for this share of the change of the slope.
+const CURVED: f64 = 1e-3;
+/// Without curvature, a minimum should be within this factor of a point where the dual still falls.
+const NEAR: f64 = 2.0;
 /// Enough to bisect across the whole range of exponents, then across a mantissa.
 const MAX_TRIALS: usize = 80;
 /// How far to reach out where there is no curvature to go by.
@@ -42,10 +46,15 @@ impl Ray<'_> {
                 false => (EXPANSION * low).max(1.0),
             };
             (slope, curvature) = self.at(length);
-            if slope.abs() <= flat || (slope < 0.0 && length == limit) {
+            // Where all variables have reached their bounds the dual can stay flat for ever, so a small
+            // slope proves little: the point must also be near where the descent ended.
+            let is_near = curvature * length >= -CURVED * self.slope
+                || length <= NEAR * low
+                || -self.slope <= noise;
+            if (slope.abs() <= flat && is_near) || (slope < -noise && length == limit) {
                 return length;
             }
-            *(if slope < 0.0 { &mut low } else { &mut high }) = length;
+            *(if slope < -flat { &mut low } else { &mut high }) = length;
         }
         if high.min(limit).is_finite() { low } else { f64::INFINITY }
     }
