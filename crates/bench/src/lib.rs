@@ -39,3 +39,8 @@ pub struct Suite {
 pub fn suites() -> Vec<Suite> {
     [convex::SUITES, smooth::SUITES, frechet::SUITES].concat()
 }
+
+/// The example in the README runs as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
