@@ -5,6 +5,8 @@
 //! use ottimo_bundle::Proximal;
 //! use ottimo_mpi::{Cluster, oracle};
 //!
+//! # // The time limit of this test.
+//! # std::thread::spawn(|| { std::thread::sleep(std::time::Duration::from_secs(60)); std::process::exit(1) });
 //! let mut cluster = Cluster::join()?;
 //! // This rank's share of |x| + |x - 1| + ... + |x - 8|.
 //! let terms = cluster.share(9).map(|k| {

@@ -44,7 +44,7 @@ pub(crate) fn write_cuts(
 /// Adds all the cuts left in `reader` to their components.
 pub(crate) fn read_cuts(mut reader: Reader<'_>, answer: &mut Answer) {
     while !reader.is_empty() {
-        let component = &mut answer.components_mut()[reader.count()];
+        let component = answer.component(reader.count());
         component.set_error(reader.number());
         for _ in 0..reader.count() {
             let cut = if reader.flag() { component.feasibility_cut() } else { component.cut() };

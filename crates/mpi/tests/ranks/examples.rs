@@ -21,3 +21,8 @@ fn assignment() {
 fn hinge() {
     check("hinge");
 }
+
+#[test]
+fn median() {
+    check("median");
+}
