@@ -1,11 +1,15 @@
 //! The chores of the workspace. It has no dependencies, so that it builds in seconds.
 
+#[cfg(test)]
+mod architecture;
+mod package;
 mod shell;
+mod workspace;
 
 use std::env;
 use std::process::{Command, ExitCode};
 
-use shell::{cargo, root, target_folder};
+use shell::{MPI_ALONE, cargo, root, target_folder};
 
 const USAGE: &str = "\
 Usage: cargo xtask <TASK>
@@ -13,7 +17,9 @@ Usage: cargo xtask <TASK>
 Tasks:
   bench [SUITE...]     Run the benchmarks in a release build (`bench --help` lists the options)
   test-mpi [FILTER]    Test ottimo-mpi under mpirun, on this machine (needs Open MPI and libclang)
-  bench-mpi            Measure the speed-up on two ranks, and fit the cost model of docs/scaling.md";
+  bench-mpi            Measure the speed-up on two ranks, and fit the cost model of docs/scaling.md
+  package [--mpi]      Package the crates, then build and run programs and the command from the
+                       packages and from a git URL (with --mpi, also a program on ottimo-mpi)";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
@@ -26,21 +32,33 @@ fn main() -> ExitCode {
         ),
         Some("test-mpi") => hand_over(mpi("test").arg("--").args(arguments)),
         Some("bench-mpi") => hand_over(mpi("bench").args(["--bench", "scaling"])),
+        Some("package") => match &arguments.collect::<Vec<_>>()[..] {
+            [] => conclude(package::package(false)),
+            [flag] if flag == "--mpi" => conclude(package::package(true)),
+            _ => misuse(),
+        },
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             ExitCode::SUCCESS
         }
-        _ => {
-            eprintln!("{USAGE}");
-            ExitCode::from(2)
-        }
+        _ => misuse(),
     }
+}
+
+fn misuse() -> ExitCode {
+    eprintln!("{USAGE}");
+    ExitCode::from(2)
+}
+
+fn conclude(outcome: shell::Outcome) -> ExitCode {
+    let outcome = outcome.inspect_err(|error| eprintln!("error: {error}"));
+    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
 /// A cargo command on the workspace of the MPI crate, which shares our target folder.
 fn mpi(subcommand: &str) -> Command {
     let mut command = cargo(subcommand, &root().join("crates/mpi"));
-    command.arg("--target-dir").arg(target_folder());
+    command.arg("--target-dir").arg(target_folder()).envs(MPI_ALONE);
     command
 }
 
@@ -48,9 +66,6 @@ fn mpi(subcommand: &str) -> Command {
 fn hand_over(command: &mut Command) -> ExitCode {
     match command.status() {
         Ok(status) => ExitCode::from(status.code().map_or(1, |code| code as u8)),
-        Err(error) => {
-            eprintln!("error: cannot start cargo: {error}");
-            ExitCode::FAILURE
-        }
+        Err(error) => conclude(Err(format!("cannot start cargo: {error}").into())),
     }
 }

@@ -1,8 +1,17 @@
 //! Where things are, and how to start other programs.
 
-use std::env;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+pub(crate) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// The environment in which an MPI program started without `mpirun` opens no network port.
+pub(crate) const MPI_ALONE: [(&str, &str); 3] = [
+    ("OMPI_MCA_ess_singleton_isolated", "1"),
+    ("OMPI_MCA_pml", "ob1"),
+    ("OMPI_MCA_btl", "self,vader"),
+];
 
 /// The top folder of the checkout.
 pub(crate) fn root() -> PathBuf {
@@ -16,7 +25,32 @@ pub(crate) fn target_folder() -> PathBuf {
 /// A cargo command on the project in `folder`. The working folder stays the caller's, so that
 /// relative paths in the arguments mean what the caller meant.
 pub(crate) fn cargo(subcommand: &str, folder: &Path) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    command.arg(subcommand).arg("--manifest-path").arg(folder.join("Cargo.toml"));
+    let mut command = bare_cargo(subcommand);
+    command.arg("--manifest-path").arg(folder.join("Cargo.toml"));
     command
+}
+
+pub(crate) fn bare_cargo(subcommand: &str) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.arg(subcommand);
+    command
+}
+
+/// Runs a command that must succeed.
+pub(crate) fn run(command: &mut Command) -> Outcome {
+    output(command.stdout(Stdio::inherit())).map(drop)
+}
+
+/// Runs a command that must succeed, and returns its standard output.
+pub(crate) fn output(command: &mut Command) -> Outcome<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("{command:?} ended with {}", output.status).into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+pub(crate) fn read(path: &Path) -> Outcome<String> {
+    Ok(fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?)
 }
