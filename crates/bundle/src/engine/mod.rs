@@ -1,5 +1,6 @@
 //! The loop that all bundle methods share. A [`Strategy`] proposes trial points and moves the centre.
 
+mod boundary;
 mod probe;
 mod progress;
 mod report;
@@ -43,6 +44,8 @@ pub(crate) struct Engine {
     has_centre: bool,
     /// The part of the next step that is taken: less than all after a point outside the domain.
     fraction: f64,
+    /// What is added to the next trial, if the last was outside the domain only by rounding.
+    nudge: Vec<f64>,
     trial: Vec<f64>,
     trial_value: f64,
     subgradient: Vec<f64>,
@@ -89,6 +92,7 @@ impl Engine {
             is_dynamic: oracle.is_dynamic(),
             has_centre: false,
             fraction: 1.0,
+            nudge: Vec::new(),
             trial: model.centre.clone(),
             trial_value: f64::INFINITY,
             subgradient: Vec::new(),
@@ -116,6 +120,7 @@ impl Engine {
         self.gauge = Gauge::new(self.options.tolerance, &self.model.centre);
         self.gauge.steepness = steepness;
         (self.has_centre, self.fraction, self.watchdog) = (false, 1.0, Watchdog::default());
+        self.nudge.clear();
         self.fit(oracle)
     }
 
@@ -144,7 +149,7 @@ impl Engine {
             }
             return Err(status);
         }
-        self.model.trial_point(self.fraction, &mut self.trial);
+        self.place_trial();
         if !self.evaluate(oracle, ledger)? {
             self.fraction *= OVERFLOW_RETREAT;
             return Ok(());
@@ -166,8 +171,9 @@ impl Engine {
                 &trial,
             );
             self.fraction = 1.0;
+            self.nudge.clear();
         } else {
-            self.fraction = self.fraction_inside();
+            self.retreat();
         }
         self.intake.absorb(&mut self.model, &self.answer, &self.trial);
         ledger.record(&self.trial, self.trial_value)
@@ -277,19 +283,6 @@ impl Engine {
             + span
                 * model.bundle.iter().fold(steepness, |sum, (_, cut)| sum + cut.weight * cut.norm);
         self.gauge.observe_excess(at_trial.max(at_centre).max(-model.error) - ROUNDING * size);
-    }
-
-    /// After a point outside the domain, the next step stops short by twice what was cut off. On a
-    /// curved boundary full steps would stay outside for ever.
-    fn fraction_inside(&self) -> f64 {
-        let cuts = self.answer.components().iter().flat_map(|component| component.cuts());
-        let overshoot = |cut: &Cut| cut.value() / (self.fraction * cut.slope_dot(&self.model.step));
-        let overshoot = cuts.filter(|cut| cut.is_feasibility()).map(overshoot).fold(0.0, f64::max);
-        if overshoot < 0.25 {
-            1.0 - 2.0 * (1.0 - self.fraction + overshoot).clamp(INSIDE_MARGIN, 0.25)
-        } else {
-            1.0
-        }
     }
 
     /// Sizes the bundle and finds the enclosure, for the oracle's present variables.

@@ -307,6 +307,43 @@ fn feasibility_cuts_describe_a_domain() {
     );
 }
 
+/// The squared distance to a target, where the sum of the variables is at most 1.
+struct Fenced(Vec<f64>);
+
+impl Oracle for Fenced {
+    fn dimension(&self) -> usize {
+        self.0.len()
+    }
+
+    fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+        let excess = x.iter().sum::<f64>() - 1.0;
+        if excess > 0.0 {
+            let cut = answer.feasibility_cut();
+            cut.set_value(excess);
+            cut.slope_mut().fill(1.0);
+            return Ok(());
+        }
+        let (cut, offsets) = (answer.cut(), x.iter().zip(&self.0).map(|(x, to)| x - to));
+        cut.set_value(offsets.clone().map(|offset| offset * offset).sum());
+        cut.slope_mut().iter_mut().zip(offsets).for_each(|(g, offset)| *g = 2.0 * offset);
+        Ok(())
+    }
+}
+
+#[test]
+fn a_minimum_on_a_flat_boundary_is_reached() {
+    for (name, solve) in STABILIZED {
+        for seed in 0..12 {
+            let n = 2 + seed % 4;
+            let target: Vec<f64> = (0..n).map(|j| 2.0 + ((7 * seed + j) as f64).sin()).collect();
+            let minimum = (target.iter().sum::<f64>() - 1.0).powi(2) / n as f64;
+            let limits = Limits::new().max_evaluations(5000);
+            let report = solve(&mut Fenced(target), &vec![0.0; n], limits);
+            assert_solved(&report, minimum, 1e-5, format_args!("{name}, seed {seed}"));
+        }
+    }
+}
+
 /// Shor's function, with values up to 1% too low.
 struct Noisy(ottimo_problems::classic::Classic, bool, u32);
 
