@@ -105,6 +105,12 @@ impl From<Failure> for Box<dyn std::error::Error> {
     }
 }
 
+impl From<Failure> for Box<dyn std::error::Error + Send + Sync> {
+    fn from(failure: Failure) -> Self {
+        failure.to_string().into()
+    }
+}
+
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.context, self.cause)
