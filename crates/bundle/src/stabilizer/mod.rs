@@ -22,6 +22,7 @@ pub use quadratic::{DiagonalMetric, Quadratic};
 /// use ottimo_bundle::{Proximal, Stabilizer, check_stabilizer, oracle};
 ///
 /// /// `sum of (cosh d_j - 1)/t`
+/// #[derive(Clone)]
 /// struct Cosh;
 ///
 /// impl Stabilizer for Cosh {
@@ -38,7 +39,6 @@ pub use quadratic::{DiagonalMetric, Quadratic};
 ///         d.iter_mut().zip(z).for_each(|(d, z)| *d = (t * z).asinh());
 ///     }
 /// }
-/// # impl Clone for Cosh { fn clone(&self) -> Self { Cosh } }
 ///
 /// check_stabilizer(&Cosh, 3)?;
 /// let mut f = oracle::from_fn(1, |x, g| { g[0] = (x[0] - 3.0).signum(); (x[0] - 3.0).abs() });
