@@ -108,7 +108,11 @@ fn bundle_methods_take_the_same_steps_and_recover_the_same_primal() {
                     [Proximal::new().minimize(f, &start), Level::new().minimize(f, &start)].map(
                         |r| {
                             let report = r.unwrap();
-                            assert_eq!(report.status(), ottimo_bundle::Status::Converged, "{report:?}");
+                            assert_eq!(
+                                report.status(),
+                                ottimo_bundle::Status::Converged,
+                                "{report:?}"
+                            );
                             let primal = report.certificate().primal();
                             assert!(
                                 (primal.iter().sum::<f64>() - f.components() as f64).abs() < 1e-6
