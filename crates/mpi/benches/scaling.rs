@@ -149,7 +149,7 @@ fn fit_messages() -> Outcome<(f64, f64)> {
 /// method by component and summed, and for the subgradient method.
 fn master_times(shards: usize) -> Outcome<[f64; 3]> {
     let data = Dataset::generate(50_000, VARIABLES, 20, 1)?;
-    let (mut f, start) = (Hinge::new(&data, 1e-3)?.shards(shards), [0.0; VARIABLES]);
+    let (mut f, start) = (Hinge::new(&data, 1e-3)?.blocks(shards), [0.0; VARIABLES]);
     let own = |elapsed: Duration, evaluating: Duration, evaluations: u64| {
         (elapsed - evaluating).as_secs_f64() / evaluations as f64
     };

@@ -18,7 +18,7 @@ fn main() -> Result<(), Error> {
     let shards = cluster.share(SHARDS).map(load).collect::<Result<Vec<_>, _>>()?;
     // The shards have one size, so the objective is the mean of theirs.
     let objectives =
-        shards.iter().map(|shard| Ok(Hinge::new(shard, LAMBDA)?.shards(1).aggregated()));
+        shards.iter().map(|shard| Ok(Hinge::new(shard, LAMBDA)?.blocks(1).aggregated()));
     let objectives = objectives.collect::<Result<Vec<_>, Error>>()?;
     let Some(mut f) = cluster.sum(objectives)? else { return Ok(()) };
 

@@ -74,15 +74,15 @@ fn a_row_without_a_column_is_named() {
 }
 
 #[test]
-fn the_hinge_loss_matches_its_formula_for_any_shards() {
+fn the_hinge_loss_matches_its_formula_for_any_blocks() {
     let data = Dataset::new(
         2,
         [(true, vec![(0, 2.0)]), (false, vec![(0, 1.0), (1, 1.0)]), (true, vec![])],
     )
     .unwrap();
-    for shards in [0, 2, 9] {
+    for blocks in [0, 2, 9] {
         let (mut hinge, mut answer) =
-            (Hinge::new(&data, 0.5).unwrap().shards(shards), Answer::new());
+            (Hinge::new(&data, 0.5).unwrap().blocks(blocks), Answer::new());
         answer.ask(&mut hinge, &[1.0, 1.0]).unwrap();
         assert!((answer.value() - (0.5 + 4.0 / 3.0)).abs() < 1e-15 && hinge.components() <= 4);
         check_oracle(&mut hinge, &[0.3, -0.2], 1).unwrap();

@@ -6,37 +6,37 @@ use rayon::prelude::*;
 
 use super::Dataset;
 
-/// Shards by default. Beyond this the calls saved no longer pay for the larger master problem.
-const DEFAULT_SHARDS: usize = 16;
+/// Blocks by default. Beyond this the calls saved no longer pay for the larger master problem.
+const DEFAULT_BLOCKS: usize = 16;
 
 /// The objective of a linear support vector machine without an intercept:
 /// `(lambda/2)|w|^2 + mean of max(0, 1 - y_i x_i . w)`.
 ///
-/// Each shard of the samples is a component, evaluated on a thread. The regularizer is the last.
+/// Each block of the samples is a component, evaluated on a thread. The regularizer is the last.
 #[derive(Clone, Debug)]
 pub struct Hinge<'a> {
     data: &'a Dataset,
     lambda: f64,
-    shards: usize,
+    blocks: usize,
 }
 
 impl<'a> Hinge<'a> {
     /// The objective on `data`, for a positive `lambda`.
     pub fn new(data: &'a Dataset, lambda: f64) -> Result<Self, Error> {
         validate::positive("lambda", lambda)?;
-        Ok(Self { data, lambda, shards: 1 }.shards(DEFAULT_SHARDS))
+        Ok(Self { data, lambda, blocks: 1 }.blocks(DEFAULT_BLOCKS))
     }
 
-    /// Sets the number of shards, at most one a sample. Default: 16.
+    /// Sets the number of blocks, at most one a sample. Default: 16.
     #[must_use]
-    pub fn shards(mut self, shards: usize) -> Self {
-        self.shards = shards.clamp(1, self.data.labels().len());
+    pub fn blocks(mut self, blocks: usize) -> Self {
+        self.blocks = blocks.clamp(1, self.data.labels().len());
         self
     }
 
     fn linearize(&self, component: usize, w: &[f64], cut: &mut Cut) {
         let slope = cut.slope_mut();
-        if component == self.shards {
+        if component == self.blocks {
             kernels::axpy(self.lambda, w, slope);
             cut.set_value(0.5 * self.lambda * kernels::dot(w, w));
             return;
@@ -44,7 +44,7 @@ impl<'a> Hinge<'a> {
         let labels = self.data.labels();
         let mut loss = 0.0;
         for index in
-            component * labels.len() / self.shards..(component + 1) * labels.len() / self.shards
+            component * labels.len() / self.blocks..(component + 1) * labels.len() / self.blocks
         {
             let sample = self.data.sample(index);
             let shortfall = 1.0 - labels[index] * sample.dot(w);
@@ -70,7 +70,7 @@ impl Oracle for Hinge<'_> {
     }
 
     fn components(&self) -> usize {
-        self.shards + 1
+        self.blocks + 1
     }
 
     fn evaluate_component(
