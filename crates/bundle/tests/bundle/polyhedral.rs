@@ -85,6 +85,10 @@ impl Instance {
             .unwrap()
     }
 
+    fn admits(&self, point: &[f64], tolerance: f64) -> bool {
+        self.domain.constraints().iter().all(|constraint| constraint.violation(point) < tolerance)
+    }
+
     pub(crate) fn minimum(&self) -> f64 {
         let n = self.linear.len();
         let mut rows: Vec<(Terms, f64)> = Vec::new();
@@ -153,14 +157,7 @@ fn constrained_and_disaggregated_runs_agree_with_clarabel() {
             let report =
                 solve(&mut instance.oracle(), &vec![3.0; n], Limits::new().max_evaluations(2000));
             assert_solved(&report, minimum, 2e-6, format_args!("{name}, seed {seed}"));
-            assert!(
-                instance
-                    .domain
-                    .constraints()
-                    .iter()
-                    .all(|constraint| constraint.violation(report.point()) < 1e-8),
-                "{name}, seed {seed}"
-            );
+            assert!(instance.admits(report.point(), 1e-8), "{name}, seed {seed}");
             assert!(
                 report.certificate().lower_bound().unwrap() <= minimum + 1e-8,
                 "{name}, seed {seed}"
@@ -251,14 +248,7 @@ fn constraints_that_pin_variables_to_their_bounds() {
         for (name, solve) in STABILIZED.into_iter().chain([KELLEY]) {
             let report = solve(&mut instance.oracle(), &start, Limits::new());
             assert_solved(&report, minimum, 2e-6, format_args!("{name}, seed {seed}"));
-            assert!(
-                instance
-                    .domain
-                    .constraints()
-                    .iter()
-                    .all(|constraint| constraint.violation(report.point()) < 1e-7),
-                "{name}, seed {seed}"
-            );
+            assert!(instance.admits(report.point(), 1e-7), "{name}, seed {seed}");
         }
     }
 }
