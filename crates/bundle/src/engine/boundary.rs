@@ -38,8 +38,8 @@ impl Engine {
         }
     }
 
-    /// The next step stops short by twice what was cut off. On a
-    /// curved boundary full steps would stay outside for ever.
+    /// The next step stops short by twice what was cut off. On a curved boundary full steps would
+    /// stay outside for ever.
     fn fraction_inside(&self) -> f64 {
         let cuts = self.answer.components().iter().flat_map(|component| component.cuts());
         let overshoot = |cut: &Cut| cut.value() / (self.fraction * cut.slope_dot(&self.model.step));
