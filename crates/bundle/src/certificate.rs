@@ -1,5 +1,7 @@
 //! What a bundle method can say about its result.
 
+use ottimo_core::Gap;
+
 /// The numbers behind the status of a bundle method.
 ///
 /// For every `x` in the domain,
@@ -8,7 +10,7 @@
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Certificate {
-    pub(crate) gap: f64,
+    pub(crate) gap: Gap,
     pub(crate) radius: f64,
     pub(crate) lower_bound: Option<f64>,
     pub(crate) aggregate_subgradient: Vec<f64>,
@@ -24,7 +26,12 @@ impl Certificate {
     /// it comes from the [`lower_bound`](Self::lower_bound), and otherwise holds within the
     /// [`radius`](Self::radius). It includes the errors of an inexact oracle.
     pub fn gap(&self) -> f64 {
-        self.gap
+        self.gap.size()
+    }
+
+    /// Whether the [`gap`](Self::gap) is the distance to a lower bound, and not an estimate.
+    pub fn gap_is_proven(&self) -> bool {
+        self.gap.is_proven()
     }
 
     /// The distance from the last centre within which no value is lower by more than the gap. By

@@ -44,7 +44,7 @@ pub use certificate::{ActiveCut, Certificate};
 #[cfg(feature = "lp")]
 pub use method::CuttingPlane;
 pub use method::{Level, Nonmonotone, Proximal, StepControl};
-pub use ottimo_core::{Control, Error, Failure, Limits, Progress, Status};
+pub use ottimo_core::{Cancellation, Control, Error, Failure, Limits, Progress, Stall, Status};
 pub use ottimo_oracle as oracle;
 pub use ottimo_oracle::{Constraint, Domain, Oracle};
 pub use run::Run;

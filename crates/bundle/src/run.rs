@@ -1,6 +1,6 @@
 //! The stepwise form of every bundle method.
 
-use ottimo_core::{Control, Error, Ledger, Limits, Progress, Status, validate};
+use ottimo_core::{Cancellation, Control, Error, Ledger, Limits, Progress, Status, validate};
 use ottimo_oracle::{Oracle, Sparse};
 
 use crate::engine::{Engine, Session};
@@ -82,6 +82,12 @@ impl<S: Stabilizer> Run<S> {
         self.ledger.set_limits(limits)
     }
 
+    /// Ends the run as [`Cancelled`](Status::Cancelled) when `cancellation` is cancelled, even in the
+    /// middle of an iteration. It replaces any earlier one.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.ledger.set_cancellation(cancellation);
+    }
+
     /// Gives a value known not to exceed the minimum, such as that of a repaired primal. The run
     /// keeps the highest, and converges once its best value is within the tolerance of it.
     pub fn raise_lower_bound(&mut self, bound: f64) -> Result<(), Error> {
@@ -105,7 +111,7 @@ impl<S: Stabilizer> Run<S> {
         mut keep: impl FnMut(usize, Sparse<'_>) -> bool,
     ) -> Result<(), Error> {
         self.engine.restart(oracle, &mut keep)?;
-        self.ledger = Ledger::new(self.ledger.limits(), &self.engine.model.centre)?;
+        self.ledger = self.ledger.restarted(&self.engine.model.centre)?;
         Ok(())
     }
 

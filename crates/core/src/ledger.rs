@@ -2,7 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Control, Error, Failure, Limits, Progress, Report, Status};
+use crate::{
+    Cancellation, Control, Deadline, Error, Failure, Gap, Interrupted, Limits, Progress, Report,
+    Stall, Status,
+};
 
 /// The state of a method on a problem of type `P`. A [`Ledger`] runs it.
 pub trait Method<P: ?Sized> {
@@ -14,12 +17,18 @@ pub trait Method<P: ?Sized> {
 
     /// The latest iterate and its value, for the observer.
     fn iterate(&self) -> (&[f64], f64);
+
+    /// How far the best value may lie above the minimum, for the observer.
+    fn gap(&self) -> Gap {
+        Gap::Unknown
+    }
 }
 
 /// The accounts of a run: what it has spent, its best point, and how it ended.
 #[derive(Clone, Debug)]
 pub struct Ledger {
     limits: Limits,
+    cancellation: Option<Cancellation>,
     best_point: Vec<f64>,
     best_value: f64,
     evaluations: u64,
@@ -31,6 +40,7 @@ pub struct Ledger {
     evaluation_time: Duration,
     status: Status,
     failure: Option<Failure>,
+    stall: Stall,
 }
 
 impl Ledger {
@@ -39,6 +49,7 @@ impl Ledger {
         limits.validate()?;
         Ok(Self {
             limits,
+            cancellation: None,
             best_point: start.to_vec(),
             best_value: f64::INFINITY,
             evaluations: 0,
@@ -48,6 +59,7 @@ impl Ledger {
             evaluation_time: Duration::ZERO,
             status: Status::Running,
             failure: None,
+            stall: Stall::NoProgress,
         })
     }
 
@@ -64,7 +76,7 @@ impl Ledger {
                 ledger.advance(method, problem);
                 if ledger.steps > steps {
                     let (point, value) = method.iterate();
-                    let control = observer(&Progress { point, value, ledger });
+                    let control = observer(&Progress { point, value, gap: method.gap(), ledger });
                     if control == Control::Stop && ledger.status == Status::Running {
                         ledger.status = Status::Cancelled;
                     }
@@ -100,26 +112,55 @@ impl Ledger {
         let began = Instant::now();
         let outcome = evaluation();
         self.evaluation_time += began.elapsed();
-        outcome.map_err(|failure| self.fail(failure))
+        outcome.map_err(|failure| {
+            let status = self.fail(failure);
+            // An abandoned evaluation is made again when the run is resumed, and counts then.
+            self.evaluations -= u64::from(status != Status::EvaluationFailed);
+            status
+        })
     }
 
-    /// Fails once the time is up. A method calls this within long work between evaluations.
+    /// Fails once the time is up or the run is cancelled. A method calls this within long work
+    /// between evaluations.
     pub fn check_time(&self) -> Result<(), Status> {
+        if self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled) {
+            return Err(Status::Cancelled);
+        }
         match self.limits.time {
             Some(limit) if self.elapsed() >= limit => Err(Status::TimeLimit),
             _ => Ok(()),
         }
     }
 
-    /// When the time will be up, if it is limited.
-    pub fn deadline(&self) -> Option<Instant> {
-        Instant::now().checked_add(self.limits.time?.saturating_sub(self.elapsed()))
+    /// The time limit and the cancellation together, to hand to work that does not see the ledger.
+    pub fn work_deadline(&self) -> Deadline {
+        Deadline {
+            time: self.deadline(),
+            cancellation: self.cancellation.clone(),
+            needs_result: self.evaluations == 0,
+        }
     }
 
-    /// Keeps `failure` for the report, and returns the status that goes with it.
+    /// When the time will be up, if it is limited.
+    pub fn deadline(&self) -> Option<Instant> {
+        let left = self.limits.time?.saturating_sub(self.elapsed());
+        Instant::now().checked_add(left)
+    }
+
+    /// Keeps `failure` for the report, and returns the status that goes with it. Work that was
+    /// [`Interrupted`] has not failed: its status is that of the limit.
     pub fn fail(&mut self, failure: Failure) -> Status {
+        if let Some(interrupted) = failure.downcast_ref::<Interrupted>() {
+            return interrupted.status();
+        }
         self.failure = Some(failure);
         Status::EvaluationFailed
+    }
+
+    /// Keeps `cause` for the report, and returns [`Stalled`](Status::Stalled).
+    pub fn stall(&mut self, cause: Stall) -> Status {
+        self.stall = cause;
+        Status::Stalled
     }
 
     /// Notes a feasible point with its value, keeps it if it is the best, and tests the target.
@@ -144,6 +185,16 @@ impl Ledger {
         limits.validate()?;
         self.limits = limits;
         Ok(())
+    }
+
+    /// Ends the run when `cancellation` is cancelled. It replaces any earlier one.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.cancellation = Some(cancellation.clone());
+    }
+
+    /// The accounts of a new run from `start`, with the limits and the cancellation of this one.
+    pub fn restarted(&self, start: &[f64]) -> Result<Self, Error> {
+        Ok(Self { cancellation: self.cancellation.clone(), ..Self::new(self.limits, start)? })
     }
 
     /// The limits in force.
@@ -187,6 +238,7 @@ impl Ledger {
             elapsed: self.elapsed(),
             evaluation_time: self.evaluation_time,
             failure: self.failure.clone(),
+            stall: (self.status == Status::Stalled).then_some(self.stall),
             certificate,
         }
     }
@@ -200,7 +252,7 @@ impl Ledger {
     }
 
     fn advance<P: ?Sized>(&mut self, method: &mut (impl Method<P> + ?Sized), problem: &mut P) {
-        self.failure = None;
+        (self.failure, self.stall) = (None, Stall::NoProgress);
         let evaluations = self.evaluations;
         let outcome = self.check_budget().and_then(|()| method.step(problem, self));
         // A step that ends the run before it evaluates anything has made no new iterate.

@@ -29,6 +29,7 @@
 //! # Ok::<(), ottimo_core::Error>(())
 //! ```
 
+mod deadline;
 mod error;
 mod gradient_check;
 pub mod kernels;
@@ -42,11 +43,12 @@ mod status;
 #[doc(hidden)]
 pub mod validate;
 
+pub use deadline::{Cancellation, Deadline, Interrupted};
 pub use error::{Error, Failure};
 pub use gradient_check::check_objective;
 pub use ledger::{Ledger, Method};
 pub use limits::Limits;
 pub use objective::Objective;
-pub use progress::{Control, Progress};
+pub use progress::{Control, Gap, Progress};
 pub use report::Report;
-pub use status::Status;
+pub use status::{Stall, Status};

@@ -14,11 +14,39 @@ pub enum Control {
     Stop,
 }
 
+/// How far the best value of a run may lie above the minimum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Gap {
+    /// The distance to a lower bound on the minimum.
+    Proven(f64),
+    /// An estimate, which holds if a minimizer is not far from the points that the run has seen.
+    Estimated(f64),
+    /// The run has neither a bound nor an estimate that it can support.
+    Unknown,
+}
+
+impl Gap {
+    /// The size of the gap; infinite if it is unknown.
+    pub fn size(self) -> f64 {
+        match self {
+            Self::Proven(size) | Self::Estimated(size) => size,
+            Self::Unknown => f64::INFINITY,
+        }
+    }
+
+    /// Whether the gap is [`Proven`](Self::Proven).
+    pub fn is_proven(self) -> bool {
+        matches!(self, Self::Proven(_))
+    }
+}
+
 /// The state of a run after an iteration. An observer is a closure from this to a [`Control`].
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a> {
     pub(crate) point: &'a [f64],
     pub(crate) value: f64,
+    pub(crate) gap: Gap,
     pub(crate) ledger: &'a Ledger,
 }
 
@@ -41,6 +69,17 @@ impl<'a> Progress<'a> {
     /// The value at [`best_point`](Self::best_point).
     pub fn best_value(&self) -> f64 {
         self.ledger.best_value()
+    }
+
+    /// How far [`best_value`](Self::best_value) may lie above the minimum, as the certificate of a
+    /// convex method would say now. It is infinite if the method cannot tell.
+    pub fn gap(&self) -> f64 {
+        self.gap.size()
+    }
+
+    /// Whether the [`gap`](Self::gap) is the distance to a lower bound, and not an estimate.
+    pub fn gap_is_proven(&self) -> bool {
+        self.gap.is_proven()
     }
 
     /// The iterations so far: 0 at the start point.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Failure, Status};
+use crate::{Failure, Stall, Status};
 
 /// The result of a run. Each family of methods has its own type of certificate `C`.
 #[derive(Clone, Debug)]
@@ -16,6 +16,7 @@ pub struct Report<C> {
     pub(crate) elapsed: Duration,
     pub(crate) evaluation_time: Duration,
     pub(crate) failure: Option<Failure>,
+    pub(crate) stall: Option<Stall>,
     pub(crate) certificate: C,
 }
 
@@ -63,6 +64,11 @@ impl<C> Report<C> {
     /// The cause, if the status is [`EvaluationFailed`](Status::EvaluationFailed).
     pub fn failure(&self) -> Option<&Failure> {
         self.failure.as_ref()
+    }
+
+    /// The cause, if the status is [`Stalled`](Status::Stalled).
+    pub fn stall(&self) -> Option<Stall> {
+        self.stall
     }
 
     /// The numbers that tell how close to a minimum the point is, whatever the status.

@@ -16,13 +16,14 @@ pub enum Status {
     IterationLimit,
     /// The time allowed has passed.
     TimeLimit,
-    /// The method can make no more progress, and cannot certify the tolerance.
+    /// The method can make no more progress that matters, and cannot certify the tolerance. The
+    /// report has the [cause](crate::Report::stall).
     Stalled,
     /// The function appears to fall without end.
     Unbounded,
     /// No point satisfies the constraints.
     Infeasible,
-    /// The observer stopped the run.
+    /// The observer or a [`Cancellation`](crate::Cancellation) stopped the run.
     Cancelled,
     /// An evaluation returned an error, or numbers that cannot be used. The report has the cause.
     EvaluationFailed,
@@ -52,5 +53,38 @@ impl Status {
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Why a run is [`Stalled`](Status::Stalled).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stall {
+    /// The method finds no step that improves the value or the certificate.
+    NoProgress,
+    /// The run still improves, but too slowly to reach the tolerance in any reasonable time.
+    SlowProgress,
+    /// Errors in the function's values or gradients hide any further progress.
+    Noise,
+}
+
+impl Stall {
+    /// The name used in messages and JSON, such as `slow-progress`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoProgress => "no-progress",
+            Self::SlowProgress => "slow-progress",
+            Self::Noise => "noise",
+        }
+    }
+}
+
+impl fmt::Display for Stall {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NoProgress => "no step makes progress",
+            Self::SlowProgress => "progress is too slow to matter",
+            Self::Noise => "noise in the function hides further progress",
+        })
     }
 }

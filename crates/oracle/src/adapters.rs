@@ -95,6 +95,7 @@ impl<O: Oracle> Oracle for Aggregated<O> {
 
     fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
         self.parts.request(false, answer.wants_primal());
+        self.parts.set_deadline(answer.deadline().clone());
         self.parts.ask(&mut self.oracle, x)?;
         if self.parts.is_feasible() {
             answer.set_error(self.parts.error());

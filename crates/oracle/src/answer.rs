@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ottimo_core::{Failure, kernels};
+use ottimo_core::{Deadline, Failure, kernels};
 
 use crate::{Cut, Oracle};
 
@@ -86,6 +86,7 @@ pub struct Answer {
     with_primal: bool,
     /// The value of the linear term at the point.
     linear_value: f64,
+    deadline: Deadline,
 }
 
 impl Default for Answer {
@@ -138,6 +139,12 @@ impl Answer {
     pub fn wants_primal(&self) -> bool {
         self.with_primal
     }
+
+    /// When the run's time is up, or it is cancelled. A long evaluation should look at it now and
+    /// then: `answer.deadline().check()?` abandons the evaluation, and the run keeps its best point.
+    pub fn deadline(&self) -> &Deadline {
+        &self.deadline
+    }
 }
 
 /// For solvers.
@@ -151,6 +158,7 @@ impl Answer {
             by_component: true,
             with_primal: true,
             linear_value: 0.0,
+            deadline: Deadline::never(),
         }
     }
 
@@ -158,6 +166,11 @@ impl Answer {
     /// [primal solutions](Self::wants_primal).
     pub fn request(&mut self, components: bool, primal: bool) {
         (self.by_component, self.with_primal) = (components, primal);
+    }
+
+    /// Sets the [deadline](Self::deadline) of the evaluations that follow.
+    pub fn set_deadline(&mut self, deadline: Deadline) {
+        self.deadline = deadline;
     }
 
     /// Evaluates `oracle` at `x`, and checks that the answer is whole and finite.

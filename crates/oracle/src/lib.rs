@@ -39,7 +39,7 @@ pub use cut::Cut;
 pub use domain::Domain;
 pub use lagrangian::{Lagrangian, Relaxation, Sense};
 pub use oracle::Oracle;
-pub use ottimo_core::{Error, Failure};
+pub use ottimo_core::{Deadline, Error, Failure};
 #[doc(hidden)]
 pub use revision::Change;
 pub use revision::Revision;

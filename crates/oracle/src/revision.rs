@@ -1,6 +1,6 @@
 //! Adding and removing variables during a run.
 
-use ottimo_core::Failure;
+use ottimo_core::{Deadline, Failure};
 
 use crate::Oracle;
 
@@ -12,6 +12,7 @@ pub struct Revision<'a> {
     idle: &'a [bool],
     tolerance: f64,
     is_final: bool,
+    deadline: Deadline,
     change: Change,
 }
 
@@ -37,6 +38,13 @@ impl<'a> Revision<'a> {
         self.tolerance
     }
 
+    /// When the run's time is up, or it is cancelled. A long separation should look at it now and
+    /// then. It may end early with the rows that it has found, or pass on the error of
+    /// [`check`](Deadline::check) before it has changed any variable.
+    pub fn deadline(&self) -> &Deadline {
+        &self.deadline
+    }
+
     /// Whether `variable` may be removed: it is zero at every point that the solver keeps.
     pub fn is_idle(&self, variable: usize) -> bool {
         self.idle.get(variable) == Some(&true)
@@ -60,7 +68,14 @@ impl<'a> Revision<'a> {
     /// A revision at `point`, with the recovered `primal`, the variables that are `idle`, and the
     /// `tolerance` on the function's value.
     pub fn new(point: &'a [f64], primal: &'a [f64], idle: &'a [bool], tolerance: f64) -> Self {
-        Self { point, primal, idle, tolerance, is_final: false, change: Change::default() }
+        let (deadline, change) = (Deadline::never(), Change::default());
+        Self { point, primal, idle, tolerance, is_final: false, deadline, change }
+    }
+
+    /// Sets the [`deadline`](Self::deadline).
+    #[must_use]
+    pub fn with_deadline(self, deadline: Deadline) -> Self {
+        Self { deadline, ..self }
     }
 
     /// Sets [`is_final`](Self::is_final).
@@ -88,6 +103,10 @@ impl<'a> Revision<'a> {
             return Err(Failure::new(format!(
                 "the revision leaves {expected} variables, but the oracle has {found}"
             )));
+        }
+        // A separation that ended early and found nothing does not show that nothing is violated.
+        if self.change.is_empty() {
+            self.deadline.check()?;
         }
         Ok(self.change)
     }

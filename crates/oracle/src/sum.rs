@@ -110,10 +110,14 @@ impl<O: Oracle + Send> Oracle for Sum<O> {
 
     fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
         let (components, primal) = (answer.wants_components(), answer.wants_primal());
+        let deadline = answer.deadline();
         // All terms run, and the first failure in their order is reported: the same on any pool.
         let failures = self.terms.par_iter_mut().enumerate().filter_map(|(index, term)| {
             term.answer.request(components, primal);
-            term.answer.ask(&mut term.oracle, x).err().map(|failure| (index, failure))
+            term.answer.set_deadline(deadline.clone());
+            let outcome = deadline.check().map_err(Failure::from);
+            let outcome = outcome.and_then(|()| term.answer.ask(&mut term.oracle, x));
+            outcome.err().map(|failure| (index, failure))
         });
         if let Some((index, failure)) = failures.min_by_key(|(index, _)| *index) {
             return Err(failure.context(format!("term {index}")));
@@ -135,6 +139,7 @@ impl<O: Oracle + Send> Oracle for Sum<O> {
         let index = self.terms.partition_point(|term| term.first_component <= component) - 1;
         let term = &mut self.terms[index];
         term.answer.request(true, answer.wants_primal());
+        term.answer.set_deadline(answer.deadline().clone());
         let outcome =
             term.answer.ask_component(&mut term.oracle, component - term.first_component, x);
         outcome.map_err(|failure| failure.context(format!("term {index}")))?;

@@ -1,5 +1,7 @@
 //! What a subgradient method can say about its result.
 
+use ottimo_core::Gap;
+
 /// The numbers behind the status of a subgradient method.
 ///
 /// For every feasible `x`, `f(x) >= value - aggregate_error + aggregate_subgradient . (x - point)`,
@@ -8,7 +10,7 @@
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Certificate {
-    pub(crate) gap: f64,
+    pub(crate) gap: Gap,
     pub(crate) radius: f64,
     pub(crate) lower_bound: Option<f64>,
     pub(crate) aggregate_subgradient: Vec<f64>,
@@ -21,7 +23,12 @@ impl Certificate {
     /// it comes from a lower bound, and otherwise holds within the [`radius`](Self::radius). It
     /// includes the errors of an inexact oracle, and is often far above the true error.
     pub fn gap(&self) -> f64 {
-        self.gap
+        self.gap.size()
+    }
+
+    /// Whether the [`gap`](Self::gap) is the distance to a lower bound, and not an estimate.
+    pub fn gap_is_proven(&self) -> bool {
+        self.gap.is_proven()
     }
 
     /// The distance from the best point within which no value is lower by more than the gap. By

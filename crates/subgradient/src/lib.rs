@@ -44,7 +44,7 @@ pub use check::{check_deflection, check_feasible_set, check_step_rule};
 pub use deflection::Deflection;
 pub use method::Subgradient;
 pub use options::{Order, Projection, Recovery};
-pub use ottimo_core::{Control, Error, Failure, Limits, Progress, Status};
+pub use ottimo_core::{Cancellation, Control, Error, Failure, Limits, Progress, Stall, Status};
 pub use ottimo_oracle as oracle;
 pub use ottimo_oracle::{Domain, Oracle};
 pub use run::Run;

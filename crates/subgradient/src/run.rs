@@ -1,6 +1,6 @@
 //! The stepwise form of a method.
 
-use ottimo_core::{Control, Error, Ledger, Limits, Progress, Status, validate};
+use ottimo_core::{Cancellation, Control, Error, Ledger, Limits, Progress, Status, validate};
 use ottimo_oracle::Oracle;
 
 use crate::deflection::RelaxedVolume;
@@ -76,6 +76,12 @@ impl<D: Deflection, S: StepRule, F: FeasibleSet> Run<D, S, F> {
     /// Replaces the limits, which apply to the totals since the start. An ended run can then go on.
     pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
         self.ledger.set_limits(limits)
+    }
+
+    /// Ends the run as [`Cancelled`](Status::Cancelled) when `cancellation` is cancelled, even in the
+    /// middle of an iteration. It replaces any earlier one.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.ledger.set_cancellation(cancellation);
     }
 
     /// Gives a value known not to exceed the minimum, such as that of a repaired primal. The run

@@ -250,6 +250,7 @@ impl Engine {
         }
         let may_retreat = self.has_centre && self.fraction > LEAST_FRACTION;
         self.trial_value = f64::INFINITY;
+        self.answer.set_deadline(ledger.work_deadline());
         let has_answer = ledger.evaluate(|| match self.answer.ask(oracle, &self.trial) {
             Err(_) if may_retreat && self.answer.value() == f64::INFINITY => Ok(false),
             outcome => outcome.map(|()| true),

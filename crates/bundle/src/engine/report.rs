@@ -1,6 +1,6 @@
 //! The certificate of a run.
 
-use ottimo_core::Ledger;
+use ottimo_core::{Gap, Ledger};
 
 use super::Engine;
 use crate::Certificate;
@@ -24,7 +24,13 @@ impl Engine {
         // A bound over the present variables says nothing about those still to be added.
         let proven = if self.is_dynamic { f64::NEG_INFINITY } else { gauge.lower_bound };
         Certificate {
-            gap: if has_value { gauge.gap() } else { f64::INFINITY },
+            gap: match gauge.gap() {
+                _ if !has_value => Gap::Unknown,
+                gap if ledger.best_value() - proven.max(gauge.known_bound()) <= gap => {
+                    Gap::Proven(gap)
+                }
+                gap => Gap::Estimated(gap),
+            },
             radius: gauge.latest.radius,
             lower_bound: Some(proven.max(gauge.known_bound())).filter(|bound| bound.is_finite()),
             aggregate_subgradient,

@@ -52,6 +52,7 @@ impl Engine {
         }
         let revision =
             Revision::new(&model.centre, primal, idle, self.gauge.tolerance()).with_final(is_final);
+        let revision = revision.with_deadline(ledger.work_deadline());
         let change = revision.ask(oracle).map_err(|failure| ledger.fail(failure))?;
         if !change.is_empty() {
             self.follow(&change, oracle, stabilizer, ledger)

@@ -1,6 +1,6 @@
 //! How far the best value may be from the minimum, and whether a run still gets anywhere.
 
-use ottimo_core::{Ledger, Status, kernels};
+use ottimo_core::{Gap, Ledger, Status, kernels};
 
 use super::Engine;
 use super::region::Set;
@@ -125,7 +125,11 @@ impl Engine {
         let known = self.options.tolerance.known_lower_bound;
         let proven = (ledger.best_value() - estimate.lower_bound.max(known)).max(0.0);
         Certificate {
-            gap: estimate.gap().min(proven),
+            gap: if proven <= estimate.gap() && proven.is_finite() {
+                Gap::Proven(proven)
+            } else {
+                Gap::Estimated(estimate.gap())
+            },
             radius: estimate.radius,
             lower_bound: Some(estimate.lower_bound).filter(|bound| bound.is_finite()),
             aggregate_subgradient: slope,

@@ -23,7 +23,7 @@ pub(super) struct Reading {
 
 #[derive(Clone, Debug)]
 pub(super) struct Intake {
-    answer: Answer,
+    pub(super) answer: Answer,
     primal_dimension: usize,
     /// The slope of the cut, unless the answer holds it in one piece.
     slope: Vec<f64>,

@@ -136,6 +136,7 @@ impl Session<'_> {
     ) -> Result<Reading, Status> {
         let Engine { intake, region, trial, figures, primal, .. } = self.engine;
         let evaluations = ledger.evaluations();
+        intake.answer.set_deadline(ledger.work_deadline());
         let outcome = match cycle_step {
             Some(step) => ledger.evaluate(|| intake.cycle(oracle, (region, self.set), step, trial)),
             None => ledger.evaluate(|| intake.ask(oracle, trial)).and_then(|()| {

@@ -41,6 +41,7 @@ impl Session<'_> {
         let change =
             Revision::new(&engine.centre, average.settle(), idle, engine.figures.tolerance)
                 .with_final(is_final)
+                .with_deadline(ledger.work_deadline())
                 .ask(oracle)
                 .map_err(|failure| ledger.fail(failure))?;
         if !change.is_empty()
