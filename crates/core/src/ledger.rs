@@ -12,7 +12,9 @@ pub trait Method<P: ?Sized> {
     /// Makes one iteration; the first call evaluates the start. An `Err` ends the run, so that `?`
     /// passes on the limits that the `ledger` enforces.
     ///
-    /// A run can be resumed: after any `Err` the state must be fit for another step.
+    /// A run can be resumed: after any `Err` the state must be fit for another step. A step that
+    /// the limit on evaluations or time, or a cancellation, interrupts is not counted until a later
+    /// call completes it.
     fn step(&mut self, problem: &mut P, ledger: &mut Ledger) -> Result<(), Status>;
 
     /// The latest iterate and its value, for the observer.
@@ -34,6 +36,8 @@ pub struct Ledger {
     evaluations: u64,
     /// Steps made. The first evaluates the start, and is no iteration.
     steps: u64,
+    /// The evaluations of those steps. Any others belong to a step that was interrupted.
+    settled_evaluations: u64,
     /// The clock runs only inside `step` and `run`: a paused run spends nothing.
     running_since: Option<Instant>,
     elapsed: Duration,
@@ -54,6 +58,7 @@ impl Ledger {
             best_value: f64::INFINITY,
             evaluations: 0,
             steps: 0,
+            settled_evaluations: 0,
             running_since: None,
             elapsed: Duration::ZERO,
             evaluation_time: Duration::ZERO,
@@ -72,9 +77,12 @@ impl Ledger {
     ) -> Status {
         self.timed(|ledger| {
             loop {
-                let steps = ledger.steps;
+                let (steps, evaluations) = (ledger.steps, ledger.evaluations);
+                let shown = (evaluations > 0).then(|| method.iterate().1.to_bits());
                 ledger.advance(method, problem);
-                if ledger.steps > steps {
+                // An interrupted step may have reached a new iterate, which is then the last.
+                let moved = || shown != Some(method.iterate().1.to_bits());
+                if ledger.steps > steps || (ledger.evaluations > evaluations && moved()) {
                     let (point, value) = method.iterate();
                     let control = observer(&Progress { point, value, gap: method.gap(), ledger });
                     if control == Control::Stop && ledger.status == Status::Running {
@@ -253,13 +261,21 @@ impl Ledger {
 
     fn advance<P: ?Sized>(&mut self, method: &mut (impl Method<P> + ?Sized), problem: &mut P) {
         (self.failure, self.stall) = (None, Stall::NoProgress);
-        let evaluations = self.evaluations;
-        let outcome = self.check_budget().and_then(|()| method.step(problem, self));
-        // A step that ends the run before it evaluates anything has made no new iterate.
-        if outcome.is_ok() || self.evaluations > evaluations {
-            self.steps += 1;
+        if let Err(status) = self.check_budget() {
+            self.status = status;
+            return;
         }
-        self.status = outcome.err().unwrap_or(Status::Running);
+        self.status = method.step(problem, self).err().unwrap_or(Status::Running);
+        let completed = match self.status {
+            Status::Running => true,
+            Status::EvaluationLimit | Status::TimeLimit | Status::Cancelled => false,
+            // A step that ends the run before it evaluates anything has made no new iterate.
+            _ => self.evaluations > self.settled_evaluations,
+        };
+        if completed {
+            self.steps += 1;
+            self.settled_evaluations = self.evaluations;
+        }
     }
 
     fn check_budget(&self) -> Result<(), Status> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ottimo_core::{Control, Failure, Ledger, Limits, Method, Report, Status};
+use ottimo_core::{Cancellation, Control, Failure, Ledger, Limits, Method, Report, Status};
 
 /// Walks through a list of values, one evaluation a step.
 struct Walk([f64; 1], f64);
@@ -62,4 +62,64 @@ fn bad_limits_are_named() {
     let error = Ledger::new(Limits::new().max_evaluations(0), &[]).unwrap_err();
     assert_eq!(error.to_string(), "option `max_evaluations` is 0, but must be at least 1");
     assert!(Ledger::new(Limits::new().target(f64::NAN), &[]).is_err());
+}
+
+/// Makes three evaluations a step, moves at the second, and converges in its fourth step.
+#[derive(Default)]
+struct Triples {
+    value: f64,
+    cancellation: Option<Cancellation>,
+}
+
+impl Method<()> for Triples {
+    fn step(&mut self, (): &mut (), ledger: &mut Ledger) -> Result<(), Status> {
+        loop {
+            ledger.evaluate(|| Ok(()))?;
+            if ledger.evaluations() % 3 == 2 {
+                self.value -= 1.0;
+            }
+            self.cancellation.iter().for_each(Cancellation::cancel);
+            match ledger.evaluations() {
+                12 => return Err(Status::Converged),
+                count if count % 3 == 0 => return Ok(()),
+                _ => {}
+            }
+        }
+    }
+
+    fn iterate(&self) -> (&[f64], f64) {
+        (&[], self.value)
+    }
+}
+
+#[test]
+fn an_interrupted_step_is_no_iteration() {
+    for by_cancellation in [false, true] {
+        let (mut method, mut ledger) =
+            (Triples::default(), Ledger::new(Limits::new(), &[]).unwrap());
+        for evaluations in 1..=12 {
+            if by_cancellation {
+                ledger.set_cancellation(method.cancellation.insert(Cancellation::new()));
+            } else {
+                ledger.set_limits(Limits::new().max_evaluations(evaluations)).unwrap();
+            }
+            ledger.run(&mut method, &mut (), &mut |_| Control::Continue);
+            assert_eq!(ledger.evaluations(), evaluations);
+            assert_eq!(ledger.iterations(), (evaluations / 3).saturating_sub(1));
+        }
+        assert_eq!(ledger.report(()).status(), Status::Converged);
+    }
+}
+
+#[test]
+fn the_observer_sees_the_first_and_last_iterate_of_an_interrupted_run() {
+    for (evaluations, expected) in [(1, &[0.0][..]), (4, &[-1.0]), (5, &[-1.0, -2.0])] {
+        let mut ledger = Ledger::new(Limits::new().max_evaluations(evaluations), &[]).unwrap();
+        let mut seen = Vec::new();
+        ledger.run(&mut Triples::default(), &mut (), &mut |progress| {
+            seen.push(progress.value());
+            Control::Continue
+        });
+        assert_eq!(seen, expected);
+    }
 }
