@@ -1,5 +1,6 @@
 //! What a suite is given: the settings, and the means to measure.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -38,6 +39,8 @@ pub struct Settings {
     pub methods: Vec<String>,
     /// Only problems whose name contains one of these; all if empty.
     pub problems: Vec<String>,
+    /// The seeds of the suite `disguised`, if not its own choice.
+    pub seeds: Option<Range<u64>>,
     /// The most timed runs of each measurement. With more than one, a warm-up comes first.
     pub repeats: usize,
     /// The seconds that a run of a convex method may take, if not the suite's own choice.
@@ -202,6 +205,20 @@ impl Context {
             })
         })?;
         Ok(Some(self.add(method, runs)))
+    }
+
+    /// As [`measure`](Self::measure), with one run whatever the settings say: for suites that count
+    /// calls over thousands of runs.
+    pub fn measure_once<S: ToString>(
+        &mut self,
+        case: &Case,
+        method: &str,
+        run: impl FnMut(&mut Trace) -> Result<S, Error>,
+    ) -> Result<Option<&mut Record>, Error> {
+        let repeats = std::mem::replace(&mut self.settings.repeats, 1);
+        let measured = self.measure(case, method, run).map(|record| record.is_some());
+        self.settings.repeats = repeats;
+        Ok(if measured? { self.records.last_mut() } else { None })
     }
 
     /// The timed runs of `once`. A short first run is the warm-up, and does not count.

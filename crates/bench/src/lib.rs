@@ -7,6 +7,7 @@
 
 mod context;
 pub mod convex;
+pub mod disguised;
 pub mod frechet;
 pub mod peers;
 mod record;
@@ -37,7 +38,7 @@ pub struct Suite {
 
 /// All suites, in the order in which they run.
 pub fn suites() -> Vec<Suite> {
-    [convex::SUITES, smooth::SUITES, frechet::SUITES].concat()
+    [convex::SUITES, smooth::SUITES, frechet::SUITES, disguised::SUITES].concat()
 }
 
 /// The example in the README runs as a test.

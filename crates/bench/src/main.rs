@@ -1,5 +1,6 @@
 //! The command line of the benchmark.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -22,6 +23,9 @@ struct Arguments {
     /// Run only problems whose name contains this (may be repeated)
     #[arg(long, value_name = "TEXT")]
     problem: Vec<String>,
+    /// The seeds of the suite `disguised`: one number, or a range such as 100..110 without its end
+    #[arg(long, value_name = "RANGE", value_parser = seeds)]
+    seeds: Option<Range<u64>>,
     /// How much to do [default: usual for named suites, else tour]
     #[arg(long)]
     size: Option<Size>,
@@ -64,6 +68,15 @@ fn main() -> ExitCode {
             ExitCode::from(code)
         }
     }
+}
+
+fn seeds(text: &str) -> Result<Range<u64>, String> {
+    let number = |text: &str| text.parse::<u64>().map_err(|error| format!("`{text}`: {error}"));
+    let range = match text.split_once("..") {
+        Some((first, end)) => number(first)?..number(end)?,
+        None => number(text)?..number(text)?.saturating_add(1),
+    };
+    if range.is_empty() { Err("the range is empty".to_owned()) } else { Ok(range) }
 }
 
 fn suite_help() -> String {
@@ -130,6 +143,7 @@ fn run(arguments: &Arguments, suites: &[Suite]) -> Result<(), Error> {
         instances: arguments.instances.clone(),
         methods: arguments.method.clone(),
         problems: arguments.problem.clone(),
+        seeds: arguments.seeds.clone(),
         repeats: arguments
             .repeats
             .map_or(if arguments.suites.is_empty() { 1 } else { 5 }, usize::from),

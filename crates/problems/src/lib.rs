@@ -16,6 +16,7 @@
 
 pub mod assignment;
 pub mod classic;
+pub mod generated;
 pub mod learning;
 pub mod logistic;
 pub mod max_cut;

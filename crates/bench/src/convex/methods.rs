@@ -7,10 +7,27 @@ use ottimo_core::{Error, Limits, Status};
 use ottimo_oracle::Oracle;
 use ottimo_subgradient::Subgradient;
 
-/// A solver on its defaults: given the oracle, the start, the tolerance and the limits, it returns
-/// its status and its recovered primal.
-pub type Solve =
-    Rc<dyn Fn(&mut dyn Oracle, &[f64], f64, Limits) -> Result<(Status, Vec<f64>), Error>>;
+/// A solver on its defaults: it takes the oracle, the start, the tolerance and the limits.
+pub type Solve = Rc<dyn Fn(&mut dyn Oracle, &[f64], f64, Limits) -> Result<Outcome, Error>>;
+
+/// What the reports of all convex methods have in common.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// How the run ended.
+    pub status: Status,
+    /// The best point.
+    pub point: Vec<f64>,
+    /// Its value.
+    pub value: f64,
+    /// The gap of the certificate.
+    pub gap: f64,
+    /// Whether that gap is proven.
+    pub gap_is_proven: bool,
+    /// The proven lower bound.
+    pub lower_bound: Option<f64>,
+    /// The recovered primal.
+    pub primal: Vec<f64>,
+}
 
 /// A registered method.
 #[derive(Clone)]
@@ -29,7 +46,16 @@ macro_rules! method {
             name: $name,
             solve: std::rc::Rc::new(move |oracle, start, tolerance, limits| {
                 let report = $solver.tolerance(tolerance).limits(limits).minimize(oracle, start)?;
-                Ok((report.status(), report.certificate().primal().to_vec()))
+                let certificate = report.certificate();
+                Ok($crate::convex::Outcome {
+                    status: report.status(),
+                    point: report.point().to_vec(),
+                    value: report.value(),
+                    gap: certificate.gap(),
+                    gap_is_proven: certificate.gap_is_proven(),
+                    lower_bound: certificate.lower_bound(),
+                    primal: certificate.primal().to_vec(),
+                })
             }),
             needs_box: false,
         }

@@ -10,7 +10,8 @@ mod subgradient;
 mod task;
 mod tsp;
 
-pub use methods::{Method, Solve, methods};
+pub use methods::{Method, Outcome, Solve, methods};
+pub(crate) use task::Counted;
 pub use task::{Task, tight_minimum};
 
 use crate::Suite;

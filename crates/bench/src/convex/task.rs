@@ -125,10 +125,9 @@ impl Task {
         let mut last = None;
         let record = context.measure(&self.case, label, |trace| {
             let mut counted = Counted { oracle: make(), trace };
-            let (status, primal) =
-                (method.solve)(&mut counted, &self.start, self.tolerance, self.limits)?;
-            last = Some((counted.oracle, primal));
-            Ok(status)
+            let outcome = (method.solve)(&mut counted, &self.start, self.tolerance, self.limits)?;
+            last = Some((counted.oracle, outcome.primal));
+            Ok(outcome.status)
         })?;
         if let (Some(record), Some((oracle, mut primal))) = (record, last) {
             inspect(&oracle, &mut primal, record);
@@ -162,9 +161,9 @@ pub(super) fn with_start<R: Relaxation>(dual: R) -> R {
 }
 
 /// An oracle that notes its values in a trace.
-struct Counted<'a, O> {
-    oracle: O,
-    trace: &'a mut Trace,
+pub(crate) struct Counted<'a, O> {
+    pub(crate) oracle: O,
+    pub(crate) trace: &'a mut Trace,
 }
 
 impl<O: Oracle> Oracle for Counted<'_, O> {

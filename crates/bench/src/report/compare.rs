@@ -145,7 +145,7 @@ pub fn changes(earlier: &[Record], now: &[Record]) -> Table {
     }
 }
 
-pub(super) fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+pub(crate) fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let (logs, count) =
         values.fold((0.0, 0.0), |(logs, count), value| (logs + value.ln(), count + 1.0));
     (count > 0.0).then(|| f64::exp(logs / count))

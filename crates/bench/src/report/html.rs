@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{against_peers, group_by, plots};
+use super::{against_peers, group_by, measurements, plots};
 use crate::table::Table;
 use crate::{Error, Figure, Note, Record};
 
@@ -62,7 +62,7 @@ pub fn page(records: &[Record], notes: &[Note], figures: &[Figure]) -> Result<St
         let sections = [
             ("Against the peers: above 1, Ottimo is faster", table(&against_peers(records))),
             ("Convergence", curves.collect::<Result<String, Error>>()?),
-            ("All measurements", table(&Table::of_records(records))),
+            ("All measurements", measurements(suite, records).iter().map(table).collect()),
         ];
         for (title, body) in sections.iter().filter(|section| !section.1.is_empty()) {
             writeln!(page, "<details><summary>{title}</summary>{body}</details>")?;

@@ -1,0 +1,31 @@
+//! The suite `disguised`: problems with known minima, in other units and from other origins.
+//!
+//! A [`Label`] names a run and seeds its [`Disguise`]. A family of methods solves the disguised
+//! problem and writes a [`Verdict`] into the record, and [`tables`] counts the verdicts.
+
+mod convex;
+mod disguise;
+mod figures;
+mod label;
+mod oracle;
+mod reference;
+mod tally;
+mod verdict;
+
+pub use disguise::{Disguise, Original};
+pub use label::{Label, labels};
+pub use oracle::Disguised;
+pub use reference::minimum;
+pub use tally::tables;
+pub use verdict::{Fault, Verdict};
+
+use crate::Suite;
+
+pub(crate) const NAME: &str = "disguised";
+
+pub(crate) const SUITES: &[Suite] = &[Suite {
+    name: NAME,
+    about: "convex problems in other units and from other origins: false endings",
+    methods: || crate::convex::methods().iter().map(|method| method.name.to_owned()).collect(),
+    run: |context| convex::run(context).and_then(|()| figures::run(context)),
+}];
