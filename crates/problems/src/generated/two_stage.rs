@@ -22,9 +22,9 @@ pub fn two_stage(plants: usize, scenarios: usize, seed: u64) -> Result<Generated
     let mut random = Pcg64::seed_from_u64(seed);
     // The plants come in their merit order, and those that are cheap to run are costly to build.
     let rank = |plant: usize| (plant as f64 + 0.5) / plants as f64;
-    let building = (0..plants).map(|j| 30.0 - 15.0 * rank(j) + random.random_range(-2.0..2.0));
+    let building = (0..plants).map(|j| 30.0 - 5.0 * rank(j) + random.random_range(-1.0..1.0));
     let building = building.collect();
-    let running = (0..plants).map(|j| 30.0 * rank(j) / scenarios as f64).collect();
+    let running = (0..plants).map(|j| 10.0 * rank(j) / scenarios as f64).collect();
     let scenarios = (0..scenarios).map(|_| Scenario {
         demand: PEAK * random.random_range(0.5..1.0),
         availability: (0..plants).map(|_| random.random_range(0.25..1.0)).collect(),
