@@ -2,11 +2,13 @@
 
 #[cfg(test)]
 mod architecture;
+mod compatibility;
 mod package;
 mod shell;
 mod workspace;
 
 use std::env;
+use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
 use shell::{MPI_ALONE, cargo, root, target_folder};
@@ -19,7 +21,10 @@ Tasks:
   test-mpi [FILTER]    Test ottimo-mpi under mpirun, on this machine (needs Open MPI and libclang)
   bench-mpi            Measure the speed-up on two ranks, and fit the cost model of docs/scaling.md
   package [--mpi]      Package the crates, then build and run programs and the command from the
-                       packages and from a git URL (with --mpi, also a program on ottimo-mpi)";
+                       packages and from a git URL (with --mpi, also a program on ottimo-mpi)
+  compatibility [--mpi]
+                       Check the API, the programs and the stored files of the release (needs
+                       cargo-semver-checks; with --mpi, fail rather than leave out ottimo-mpi)";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
@@ -32,15 +37,24 @@ fn main() -> ExitCode {
         ),
         Some("test-mpi") => hand_over(mpi("test").arg("--").args(arguments)),
         Some("bench-mpi") => hand_over(mpi("bench").args(["--bench", "scaling"])),
-        Some("package") => match &arguments.collect::<Vec<_>>()[..] {
-            [] => conclude(package::package(false)),
-            [flag] if flag == "--mpi" => conclude(package::package(true)),
-            _ => misuse(),
-        },
+        Some("package") => with_mpi_flag(arguments, package::package),
+        Some("compatibility") => with_mpi_flag(arguments, compatibility::compatibility),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             ExitCode::SUCCESS
         }
+        _ => misuse(),
+    }
+}
+
+/// Runs a `task` whose only flag is `--mpi`.
+fn with_mpi_flag(
+    arguments: impl Iterator<Item = OsString>,
+    task: fn(bool) -> shell::Outcome,
+) -> ExitCode {
+    match &arguments.collect::<Vec<_>>()[..] {
+        [] => conclude(task(false)),
+        [flag] if flag == "--mpi" => conclude(task(true)),
         _ => misuse(),
     }
 }

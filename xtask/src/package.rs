@@ -5,7 +5,7 @@ use std::process::{self, Command};
 use std::{env, fs};
 
 use crate::shell::{self, Outcome, output, read, root, run};
-use crate::workspace::{Crate, entries, stem};
+use crate::workspace::{Crate, programs, stem};
 
 /// Given to every build, so that all share the dependencies that the first one compiles.
 const UNOPTIMIZED: &str = r#"
@@ -24,8 +24,7 @@ pub(crate) fn package(with_mpi: bool) -> Outcome {
     let scratch = Scratch::new()?;
     let mut crates = Crate::all()?;
     crates.retain(|one| !one.has_line("publish = false"));
-    let mut programs = entries(&root().join("xtask/programs"))?;
-    programs.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
+    let mut programs = programs(&root())?;
     if with_mpi {
         programs.push(root().join("crates/mpi/examples/median.rs"));
     }
