@@ -1,11 +1,12 @@
-//! The bundle methods on the public instances in `OTTIMO_INSTANCES`, if that is set.
+//! The bundle methods on the public instances in `OTTIMO_INSTANCES`.
 
 use indicatif::ProgressBar;
 use ottimo_bench::{Context, Record, Settings, Size, suites};
 
-fn run(suite: &str, problems: &[&str], methods: &[&str]) -> Option<Vec<Record>> {
+fn run(suite: &str, problems: &[&str], methods: &[&str]) -> Vec<Record> {
     let names = |names: &[&str]| names.iter().map(ToString::to_string).collect();
-    let instances = Some(std::env::var_os("OTTIMO_INSTANCES")?.into());
+    let instances =
+        Some(std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set").into());
     let settings = Settings {
         size: Size::Tour,
         instances,
@@ -19,7 +20,7 @@ fn run(suite: &str, problems: &[&str], methods: &[&str]) -> Option<Vec<Record>> 
         .iter()
         .filter(|entry| entry.name == suite)
         .for_each(|suite| context.run(suite).unwrap());
-    Some(context.records)
+    context.records
 }
 
 fn assert_solved(records: &[Record], count: usize) {
@@ -33,21 +34,19 @@ fn assert_solved(records: &[Record], count: usize) {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn every_method_solves_tr48() {
-    let Some(records) = run(
+    let records = run(
         "classic",
         &["TR48"],
         &["proximal", "level", "nonmonotone", "trust-region", "cutting-plane"],
-    ) else {
-        return;
-    };
+    );
     assert_solved(&records, 5);
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn the_hinge_references_are_met() {
-    let Some(records) = run("learning", &["heart_scale", "mushrooms", "a9a"], &["proximal"]) else {
-        return;
-    };
+    let records = run("learning", &["heart_scale", "mushrooms", "a9a"], &["proximal"]);
     assert_solved(&records, 6);
 }

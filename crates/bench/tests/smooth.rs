@@ -40,10 +40,13 @@ fn the_default_meets_the_logistic_references() {
     let records = run("learning", "lbfgs/default", "logistic");
     assert_eq!(records.len(), 1);
     assert_solved(&records[0], 1e-9);
-    if std::env::var_os("OTTIMO_INSTANCES").is_some() {
-        for file in ["a9a", "heart_scale", "mushrooms"] {
-            assert_solved(&run("learning", "lbfgs/default", file)[0], 0.5e-9);
-        }
+}
+
+#[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
+fn the_default_meets_the_public_logistic_references() {
+    for file in ["a9a", "heart_scale", "mushrooms"] {
+        assert_solved(&run("learning", "lbfgs/default", file)[0], 0.5e-9);
     }
 }
 

@@ -87,8 +87,10 @@ fn bad_input_exits_with_2_and_names_the_cause() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn public_covering_files_meet_their_references() {
-    let Some(folder) = std::env::var_os("OTTIMO_INSTANCES").map(PathBuf::from) else { return };
+    let folder =
+        PathBuf::from(std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set"));
     let references = std::fs::read_to_string(folder.join("reference.csv")).unwrap();
     let rows: Vec<Vec<&str>> = references.lines().map(|line| line.split(',').collect()).collect();
     assert!(rows.iter().any(|row| row[0] == "set-cover"));

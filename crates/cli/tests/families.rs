@@ -144,8 +144,10 @@ fn a_refused_run_names_the_cause_and_keeps_old_files() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn public_files_meet_their_references() {
-    let Some(instances) = std::env::var_os("OTTIMO_INSTANCES").map(PathBuf::from) else { return };
+    let instances =
+        PathBuf::from(std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set"));
     let read = |path: &Path| std::fs::read_to_string(instances.join(path)).unwrap();
     let (folder, mut checked) = (Folder::new(), 0);
     for row in read(Path::new("reference.csv")).lines() {

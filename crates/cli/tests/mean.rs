@@ -113,11 +113,14 @@ fn bad_input_exits_with_2_and_says_where() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn the_public_instances_meet_their_reference_means() {
-    let Some(folder) = std::env::var_os("OTTIMO_INSTANCES").map(PathBuf::from) else { return };
+    let folder =
+        PathBuf::from(std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set"));
     let references: Value =
         serde_json::from_slice(&std::fs::read(folder.join("points-reference.json")).unwrap())
             .unwrap();
+    assert!(!references.as_object().unwrap().is_empty());
     for (name, reference) in references.as_object().unwrap() {
         let (file, mean) =
             (folder.join("points").join(name).display().to_string(), numbers(&reference["mean"]));

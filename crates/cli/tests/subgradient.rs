@@ -20,16 +20,15 @@ fn bound(file: &Path, arguments: &[&str]) -> Value {
 
 /// The set-covering files, each with whether it is of the `scp` kind, and its linear bound.
 fn references() -> Vec<(PathBuf, bool, f64)> {
-    let Some(folder) = std::env::var_os("OTTIMO_INSTANCES").map(PathBuf::from) else {
-        return Vec::new();
-    };
+    let folder =
+        PathBuf::from(std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set"));
     let table = std::fs::read_to_string(folder.join("reference.csv")).unwrap();
     let entry = |line: &str| {
         let (file, value) = line.trim().strip_prefix("set-cover,")?.split_once(",lp_bound,")?;
         Some((folder.join("set-cover").join(file), file.starts_with("scp"), value.parse().ok()?))
     };
     let references: Vec<_> = table.lines().filter_map(entry).collect();
-    assert!(!references.is_empty());
+    assert!(references.iter().any(|(_, is_scp, _)| *is_scp));
     references
 }
 
@@ -50,6 +49,7 @@ fn the_presets_end_by_themselves_at_the_bound() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn the_presets_come_within_a_thousandth_on_every_public_file() {
     for (file, _, reference) in references() {
         for preset in PRESETS {
@@ -61,6 +61,7 @@ fn the_presets_come_within_a_thousandth_on_every_public_file() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn the_volume_primal_nearly_covers_every_row() {
     for (file, ..) in references().into_iter().filter(|(_, is_scp, _)| *is_scp) {
         let instance = set_cover::read(&Source::open(&file).unwrap()).unwrap();

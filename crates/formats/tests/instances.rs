@@ -108,10 +108,11 @@ fn faults_and_unsupported_features_are_named() {
 }
 
 #[test]
+#[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn public_tours_have_their_lengths() {
-    let Some(folder) = std::env::var_os("OTTIMO_INSTANCES").map(std::path::PathBuf::from) else {
-        return;
-    };
+    let folder = std::path::PathBuf::from(
+        std::env::var_os("OTTIMO_INSTANCES").expect("OTTIMO_INSTANCES is not set"),
+    );
     let (table, mut checked) = (std::fs::read_to_string(folder.join("reference.csv")).unwrap(), 0);
     for row in table.lines() {
         if let [_, file, "identity_tour_length", length] = row.split(',').collect::<Vec<_>>()[..] {
