@@ -92,6 +92,12 @@ impl Deadline {
         }
     }
 
+    /// Whether [`check`](Self::check) can ever fail. Not part of the public API.
+    #[doc(hidden)]
+    pub fn can_interrupt(&self) -> bool {
+        !self.needs_result
+    }
+
     fn cause(&self) -> Option<Status> {
         if self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled) {
             Some(Status::Cancelled)

@@ -2,7 +2,9 @@
 //!
 //! Every message due is sent and received, whatever has failed, so the ranks stay in step.
 
-use ottimo_core::Failure;
+use std::time::Duration;
+
+use ottimo_core::{Deadline, Failure};
 use ottimo_oracle::{Answer, Oracle};
 
 use crate::link::{Link, ROOT};
@@ -22,9 +24,9 @@ pub(crate) enum Request {
     Component(usize),
 }
 
-/// The numbers before the point in a broadcast: the code of the request, and whether it wants
-/// primal solutions. A code that is not negative is the index of a component.
-const HEADER: usize = 2;
+/// The numbers before the point in a broadcast: the code of the request, whether it wants primal
+/// solutions, and the seconds that are left. A code that is not negative is the index of a component.
+const HEADER: usize = 3;
 const COMPONENTS: f64 = -1.0;
 const TOTAL: f64 = -2.0;
 const STOP: f64 = -3.0;
@@ -40,6 +42,7 @@ pub(crate) struct Exchange<O> {
     /// Where the terms of each rank start, and last where they end.
     starts: Vec<Counts>,
     broadcast: Vec<f64>,
+    deadline: Deadline,
     total: Total,
     reply: Writer,
     received: Vec<u8>,
@@ -52,6 +55,7 @@ impl<O: Oracle + Send> Exchange<O> {
             share,
             starts,
             broadcast,
+            deadline: Deadline::never(),
             total: Total::default(),
             reply: Writer::default(),
             received,
@@ -59,23 +63,28 @@ impl<O: Oracle + Send> Exchange<O> {
     }
 
     /// The root's side of one evaluation. It reports the first failure in the order of the terms.
+    /// `linear_value` is what the sum's linear term adds to the value.
     pub(crate) fn lead(
         &mut self,
         link: &Link,
         request: Request,
         x: &[f64],
+        linear_value: f64,
         answer: &mut Answer,
     ) -> Result<(), Failure> {
+        self.deadline = answer.deadline().clone();
+        let left = self.deadline.remaining().filter(|_| self.deadline.can_interrupt());
+        let seconds = left.map_or(f64::INFINITY, |left| left.as_secs_f64());
         let code = match request {
             Request::Components => COMPONENTS,
             Request::Total => TOTAL,
             Request::Component(index) => index as f64,
         };
-        self.broadcast[..HEADER].copy_from_slice(&[code, answer.wants_primal().into()]);
+        self.broadcast[..HEADER].copy_from_slice(&[code, answer.wants_primal().into(), seconds]);
         self.broadcast[HEADER..].copy_from_slice(x);
         link.broadcast(&mut self.broadcast);
         if let Request::Total = request {
-            return self.add_up(link).map(|()| self.total.hand_over(answer));
+            return self.add_up(link).map(|()| self.total.hand_over(linear_value, answer));
         }
         let mut outcome = Ok(());
         for rank in 0..link.ranks {
@@ -103,6 +112,8 @@ impl<O: Oracle + Send> Exchange<O> {
                 TOTAL => (Request::Total, parent(link.rank)),
                 index => (Request::Component(index as usize), ROOT),
             };
+            self.deadline = Duration::try_from_secs_f64(self.broadcast[2])
+                .map_or(Deadline::never(), Deadline::after);
             if self.replies(link.rank, request) {
                 self.reply.succeed();
                 if let Err(failure) = self.write_reply(link, request) {
@@ -126,7 +137,7 @@ impl<O: Oracle + Send> Exchange<O> {
         let (with_primal, x) = question(&self.broadcast);
         match request {
             Request::Components => {
-                self.share.evaluate(x, true, with_primal)?;
+                self.share.evaluate(x, true, with_primal, &self.deadline)?;
                 for term in &self.share.terms {
                     let first_primal = with_primal.then_some(term.start.primal);
                     for (index, own) in (term.start.components..).zip(term.answer.components()) {
@@ -139,7 +150,7 @@ impl<O: Oracle + Send> Exchange<O> {
                 self.total.write(&mut self.reply);
             }
             Request::Component(index) => {
-                let term = self.share.evaluate_component(index, x, with_primal)?;
+                let term = self.share.evaluate_component(index, x, with_primal, &self.deadline)?;
                 let own = &term.answer.components()[index - term.start.components];
                 let first_primal = with_primal.then_some(term.start.primal);
                 record::write_component(&mut self.reply, index, own, first_primal);
@@ -152,7 +163,7 @@ impl<O: Oracle + Send> Exchange<O> {
     fn add_up(&mut self, link: &Link) -> Result<(), Failure> {
         let (with_primal, x) = question(&self.broadcast);
         self.total.reset(x.len());
-        let mut outcome = self.share.evaluate(x, false, with_primal).map(|()| {
+        let mut outcome = self.share.evaluate(x, false, with_primal, &self.deadline).map(|()| {
             for term in &self.share.terms {
                 self.total.add(&term.answer, with_primal.then_some(term.start.primal));
             }

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use ottimo_core::Failure;
+use ottimo_core::{Deadline, Failure};
 use ottimo_oracle::{Answer, Oracle};
 use rayon::prelude::*;
 
@@ -75,10 +75,12 @@ impl<O: Oracle + Send> Share<O> {
         x: &[f64],
         by_component: bool,
         with_primal: bool,
+        deadline: &Deadline,
     ) -> Result<(), Failure> {
         let rank = self.rank;
         let failure = |term: &mut Term<O>| {
             term.answer.request(by_component, with_primal);
+            term.answer.set_deadline(deadline.clone());
             let failure = guarded(|| term.ask(x)).err()?;
             Some(failure.context(term.name(term.start.components, term.size.components, rank)))
         };
@@ -97,11 +99,13 @@ impl<O: Oracle + Send> Share<O> {
         component: usize,
         x: &[f64],
         with_primal: bool,
+        deadline: &Deadline,
     ) -> Result<&Term<O>, Failure> {
         let index = self.terms.partition_point(|term| term.start.components <= component) - 1;
         let term = &mut self.terms[index];
         let own = component - term.start.components;
         term.answer.request(true, with_primal);
+        term.answer.set_deadline(deadline.clone());
         guarded(|| term.answer.ask_component(&mut term.oracle, own, x).map(drop))
             .map_err(|failure| failure.context(term.name(component, 1, self.rank)))?;
         Ok(term)
@@ -110,6 +114,7 @@ impl<O: Oracle + Send> Share<O> {
 
 impl<O: Oracle> Term<O> {
     fn ask(&mut self, x: &[f64]) -> Result<(), Failure> {
+        self.answer.deadline().check()?;
         self.answer.ask(&mut self.oracle, x)?;
         // Its cuts would land among those of its neighbours.
         if self.answer.components().len() != self.size.components

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ottimo_core::{Error, Failure, validate};
+use ottimo_core::{Error, Failure, kernels, validate};
 use ottimo_oracle::{Answer, Domain, Oracle};
 
 use crate::Cluster;
@@ -19,6 +19,9 @@ use crate::share::Counts;
 ///
 /// A term that fails or panics fails the evaluation, with a message that names its component and
 /// rank. The cause of a failure on the root keeps its type; from another rank only its text arrives.
+///
+/// The run's time limit reaches the terms on all ranks, through [`Answer::deadline`]. A cancellation
+/// reaches those on the root at once, and the other ranks finish the evaluation that they have begun.
 pub struct DistributedSum<'a, O> {
     pub(crate) cluster: &'a mut Cluster,
     pub(crate) exchange: Exchange<O>,
@@ -36,7 +39,13 @@ impl<O: Oracle + Send> DistributedSum<'_, O> {
     fn ask(&mut self, request: Request, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
         validate::length("the point", x.len(), self.dimension())?;
         validate::length("the answer", answer.components().len(), self.components())?;
-        self.cluster.exchanging(|link| self.exchange.lead(link, request, x, answer))
+        let linear_value = self.linear_term().map_or(0.0, |linear| kernels::dot(linear, x));
+        let outcome = self
+            .cluster
+            .exchanging(|link| self.exchange.lead(link, request, x, linear_value, answer));
+        // Only the text of a worker's interruption arrives, and the root's deadline passes first.
+        outcome
+            .map_err(|failure| answer.deadline().check().map_or_else(Failure::from, |()| failure))
     }
 }
 

@@ -1,9 +1,11 @@
 //! The Lagrangian dual of a program with a linear objective and linear linking rows.
 
-use ottimo_core::{Error, Failure, kernels, validate};
+use std::collections::BTreeMap;
+
+use ottimo_core::{Deadline, Error, Failure, kernels, validate};
 
 use crate::vector::Entries;
-use crate::{Answer, Constraint, Domain, Oracle, Relation, Sum};
+use crate::{Answer, Constraint, Domain, Oracle, Relation, Sum, rounding};
 
 /// Whether a program minimizes or maximizes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +46,13 @@ pub trait Relaxation: Oracle {
         let _ = primal;
         None
     }
+
+    /// Sets the deadline of the work outside a run's evaluations and revisions, which bring their
+    /// own. Once it has passed, [`start`](Self::start) and [`repair`](Self::repair) may give a rougher
+    /// result, and [`enclosure`](Oracle::enclosure) may give none. The default ignores it.
+    fn set_deadline(&mut self, deadline: Deadline) {
+        let _ = deadline;
+    }
 }
 
 /// The dual of `optimize c . x` over `x` in a set `X`, subject to linear rows that are dualized.
@@ -51,6 +60,11 @@ pub trait Relaxation: Oracle {
 /// The subproblem is a closure. Given reduced costs and a zeroed `x`, it writes a point of `X` that
 /// optimizes them, in the program's own sense. There is one multiplier a row: not negative for an
 /// inequality of either direction, and free for an equation.
+///
+/// The rounding of the reduced costs and of their sum is declared as the oracle's error, so large
+/// multipliers weaken a bound and do not make it invalid. The set `X` is unknown here, so the allowance
+/// assumes that a better solution, hidden by rounding, has no entry larger than 1 or than that of the
+/// solution found.
 ///
 /// ```
 /// use ottimo_oracle::{Answer, Constraint, Lagrangian, Sense};
@@ -74,6 +88,10 @@ pub struct Lagrangian<F> {
     columns: Vec<Entries>,
     right_sides: Option<Vec<f64>>,
     is_equation: Vec<bool>,
+    /// How far rounding can move all reduced costs together, for each unit of a multiplier.
+    sensitivity: Entries,
+    /// Whether this is the whole dual, and not one of its blocks.
+    is_whole: bool,
     subproblem: F,
     reduced_costs: Vec<f64>,
     solution: Vec<f64>,
@@ -88,7 +106,7 @@ impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Lagrangian<F> {
         subproblem: F,
     ) -> Result<Self, Error> {
         let columns = columns(costs, rows)?;
-        Ok(Self::block(sense, costs, columns, rows, true, subproblem))
+        Ok(Self { is_whole: true, ..Self::block(sense, costs, columns, rows, true, subproblem) })
     }
 
     /// The dual of a program whose set `X` is a product, as a sum with one component a block. Each
@@ -122,6 +140,8 @@ impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Lagrangian<F> {
         Self {
             sense,
             costs: costs.to_vec(),
+            sensitivity: sensitivity(&columns),
+            is_whole: false,
             columns,
             right_sides: has_right_sides
                 .then(|| rows.iter().map(|row| orientation(row) * row.right_side()).collect()),
@@ -149,6 +169,23 @@ fn columns(costs: &[f64], rows: &[Constraint]) -> Result<Vec<Entries>, Error> {
     Ok(columns)
 }
 
+fn sensitivity(columns: &[Entries]) -> Entries {
+    let mut by_row = BTreeMap::new();
+    for column in columns {
+        for (row, value) in column.view().iter() {
+            *by_row.entry(row).or_insert(0.0) += rounding::of_sum(column.values.len(), value.abs());
+        }
+    }
+    let mut entries = Entries::default();
+    by_row.into_iter().for_each(|(row, amount)| entries.push(row, amount));
+    entries
+}
+
+/// The sum of the absolute values of the terms of `entries . x`.
+fn magnitude(entries: &Entries, x: &[f64]) -> f64 {
+    entries.view().iter().map(|(index, value)| (value * x[index]).abs()).sum()
+}
+
 // With s = 1 to maximize and -1 to minimize, f(u) = b . u + max over X of s (c - s A'u) . x.
 impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Oracle for Lagrangian<F> {
     fn dimension(&self) -> usize {
@@ -165,16 +202,27 @@ impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Oracle for Lagrangian<
         self.solution.fill(0.0);
         (self.subproblem)(&self.reduced_costs, &mut self.solution)?;
         let cut = answer.cut();
-        cut.set_value(sign * kernels::dot(&self.reduced_costs, &self.solution));
+        let value = sign * kernels::dot(&self.reduced_costs, &self.solution);
+        cut.set_value(value);
+        let mut allowance = magnitude(&self.sensitivity, multipliers);
+        let (mut terms, mut size) = (0, 0.0);
         for (index, &amount) in
             self.solution.iter().enumerate().filter(|(_, amount)| **amount != 0.0)
         {
-            self.columns[index]
-                .view()
-                .iter()
-                .for_each(|(row, value)| cut.add_slope(row, -value * amount));
+            let column = &self.columns[index];
+            column.view().iter().for_each(|(row, value)| cut.add_slope(row, -value * amount));
             cut.add_primal(index, amount);
+            (terms, size) = (terms + 1, size + (self.reduced_costs[index] * amount).abs());
+            if amount.abs() > 1.0 {
+                let price = magnitude(column, multipliers);
+                allowance += rounding::of_sum(column.values.len(), price * amount.abs());
+            }
         }
+        allowance += rounding::of_sum(terms + 1, size);
+        // A block cannot know how much of its value the others cancel, so it declares any allowance.
+        let linear = self.right_sides.as_deref().filter(|_| self.is_whole);
+        let whole = linear.map_or(0.0, |linear| value + kernels::dot(linear, multipliers));
+        rounding::declare(answer, whole, allowance);
         Ok(())
     }
 

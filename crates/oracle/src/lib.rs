@@ -26,6 +26,8 @@ mod domain;
 mod lagrangian;
 mod oracle;
 mod revision;
+#[doc(hidden)]
+pub mod rounding;
 mod sum;
 mod tolerance;
 mod vector;

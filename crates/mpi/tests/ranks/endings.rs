@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use ottimo_bundle::{Control, Proximal, Status};
+use ottimo_core::{Deadline, Interrupted};
 use ottimo_mpi::oracle::{self, Answer, Sum};
 use ottimo_mpi::{Cluster, Error, Failure, Oracle};
 use ottimo_subgradient::Subgradient;
@@ -105,6 +106,62 @@ fn limits_and_cancellation_release_the_workers() {
                     });
                 assert_eq!(report.status(), status);
             }
+        }
+    });
+}
+
+/// A term whose second evaluation lasts until its deadline.
+struct Endless {
+    calls: u32,
+}
+
+impl Oracle for Endless {
+    fn dimension(&self) -> usize {
+        DIMENSION
+    }
+
+    fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
+        self.calls += 1;
+        while self.calls == 2 && !answer.deadline().has_passed() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        answer.deadline().check()?;
+        distance(0, DIMENSION).evaluate(x, answer)
+    }
+}
+
+#[test]
+fn the_time_limit_reaches_the_terms_of_a_worker() {
+    on_ranks(&[2], |mut cluster| {
+        for by_component in [true, false] {
+            let term = (cluster.rank() == 1).then_some(Endless { calls: 0 });
+            if let Some(mut f) = cluster.sum(term).unwrap() {
+                // The first evaluation of a run is completed, however late it is.
+                let report =
+                    Proximal::new().time_limit(Duration::ZERO).minimize(&mut f, &START).unwrap();
+                assert!(report.status() == Status::TimeLimit && report.value().is_finite());
+                let mut answer = Answer::new();
+                answer.request(by_component, false);
+                answer.set_deadline(Deadline::after(Duration::from_millis(100)));
+                let failure = answer.ask(&mut f, &START).unwrap_err();
+                assert_eq!(
+                    failure.downcast_ref::<Interrupted>().map(|cause| cause.status()),
+                    Some(Status::TimeLimit)
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn a_total_declares_what_its_sum_loses() {
+    on_ranks(&[1, 3], |mut cluster| {
+        let constant = |index: usize| oracle::from_fn(1, move |_, _| [1e20, 1.0, -1e20][index]);
+        if let Some(mut f) = cluster.sum(cluster.share(3).map(constant)).unwrap() {
+            let mut answer = Answer::new();
+            answer.request(false, false);
+            answer.ask(&mut f, &[0.0]).unwrap();
+            assert!(answer.value() < 1.0 && answer.value() + answer.error() >= 1.0);
         }
     });
 }

@@ -1,7 +1,7 @@
 //! The Lagrangian dual of generalized assignment.
 
-use ottimo_core::Failure;
-use ottimo_oracle::{Answer, Component, Domain, Oracle, Relaxation, Sense};
+use ottimo_core::{Deadline, Failure, Interrupted, kernels};
+use ottimo_oracle::{Answer, Component, Domain, Oracle, Relaxation, Sense, rounding};
 use rayon::prelude::*;
 
 use super::knapsack::Knapsack;
@@ -9,6 +9,8 @@ use super::{Assignment, ROUNDING, enclosure, start};
 
 /// With fewer pairs of an agent and a job than this for each thread, waking it costs more than it saves.
 const PAIRS_A_THREAD: usize = 4000;
+/// The roundings in the profit of a knapsack, besides one a job: of the profits, and of its pruning.
+const EXTRA_ROUNDINGS: usize = 5;
 
 /// The dual of [`Assignment`] with "each job is assigned once" dualized (Fisher, Jaikumar and Van
 /// Wassenhove 1986): `f(u) = -sum_j u_j + sum_i K_i(u - c_i)`, where `K_i` is the best profit in the
@@ -33,6 +35,8 @@ pub(super) struct Program<'a> {
     pub(super) costs: Vec<f64>,
     /// For each agent, whether all its weights are whole.
     is_whole: Vec<bool>,
+    /// The deadline of the start and the enclosure.
+    pub(super) deadline: Deadline,
 }
 
 impl<'a> AssignmentDual<'a> {
@@ -40,7 +44,7 @@ impl<'a> AssignmentDual<'a> {
         let costs = instance.costs.iter().map(|cost| -sense.bound(*cost)).collect();
         let is_whole = |own: &[f64]| own.iter().all(|weight| weight.fract() == 0.0);
         let is_whole = instance.weights.chunks(instance.jobs).map(is_whole).collect();
-        let program = Program { instance, costs, is_whole };
+        let program = Program { instance, costs, is_whole, deadline: Deadline::never() };
         Self {
             program,
             sense,
@@ -70,13 +74,22 @@ impl Program<'_> {
         self.costs[agent * self.instance.jobs + job]
     }
 
-    fn answer(&self, agent: usize, u: &[f64], solver: &mut Knapsack, component: &mut Component) {
+    fn answer(
+        &self,
+        agent: usize,
+        u: &[f64],
+        deadline: &Deadline,
+        solver: &mut Knapsack,
+        component: &mut Component,
+    ) -> Result<(), Interrupted> {
         let own = agent * u.len()..(agent + 1) * u.len();
         let (costs, weights) = (&self.costs[own.clone()], &self.instance.weights[own.clone()]);
         let (capacity, is_whole) = (self.instance.capacities[agent], self.is_whole[agent]);
         let capacity = if is_whole { capacity.floor() } else { capacity * (1.0 + ROUNDING) };
         let profits = u.iter().zip(costs).map(|(u, cost)| u - cost);
-        component.set_error(solver.solve(profits, weights, capacity, is_whole));
+        component.set_error(solver.solve(profits, weights, capacity, is_whole, deadline));
+        // A knapsack that the deadline has cut short serves only in a run's first evaluation.
+        deadline.check()?;
         solver.chosen.sort_unstable();
         let cut = component.cut();
         for job in solver.chosen.iter().map(|&job| job as usize) {
@@ -84,6 +97,7 @@ impl Program<'_> {
             cut.add_slope(job, 1.0);
             cut.add_primal(own.start + job, 1.0);
         }
+        Ok(())
     }
 }
 
@@ -97,12 +111,18 @@ impl Oracle for AssignmentDual<'_> {
         let threads = (program.costs.len() / PAIRS_A_THREAD).clamp(1, rayon::current_num_threads());
         let share = program.instance.agents().div_ceil(threads);
         self.solvers.resize_with(threads, Knapsack::default);
+        let deadline = answer.deadline().clone();
         let shares = answer.components_mut().par_chunks_mut(share).zip(&mut self.solvers);
-        shares.enumerate().for_each(|(index, (components, solver))| {
-            for (component, agent) in components.iter_mut().zip(index * share..) {
-                program.answer(agent, u, solver, component);
-            }
-        });
+        shares.enumerate().try_for_each(|(index, (components, solver))| {
+            let mut agents = components.iter_mut().zip(index * share..);
+            agents.try_for_each(|(component, agent)| {
+                program.answer(agent, u, &deadline, solver, component)
+            })
+        })?;
+        // Profits are positive, so the rounding of a knapsack is relative to its value.
+        let profits: f64 = answer.highest_cuts().map(|cut| cut.value()).sum();
+        let allowance = rounding::of_sum(u.len() + EXTRA_ROUNDINGS, profits);
+        rounding::declare(answer, profits + kernels::dot(&self.linear, u), allowance);
         Ok(())
     }
 
@@ -116,8 +136,8 @@ impl Oracle for AssignmentDual<'_> {
         u: &[f64],
         answer: &mut Answer,
     ) -> Result<(), Failure> {
-        self.program.answer(agent, u, &mut self.solvers[0], &mut answer.components_mut()[agent]);
-        Ok(())
+        let (deadline, solver) = (answer.deadline().clone(), &mut self.solvers[0]);
+        Ok(self.program.answer(agent, u, &deadline, solver, &mut answer.components_mut()[agent])?)
     }
 
     fn linear_term(&self) -> Option<&[f64]> {
@@ -142,5 +162,9 @@ impl Relaxation for AssignmentDual<'_> {
     /// Roughly the multipliers of the linear relaxation.
     fn start(&self) -> Vec<f64> {
         start::estimate(&self.program).multipliers
+    }
+
+    fn set_deadline(&mut self, deadline: Deadline) {
+        self.program.deadline = deadline;
     }
 }

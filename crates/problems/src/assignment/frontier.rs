@@ -1,10 +1,14 @@
 //! Knapsacks with fractional or huge weights, by lists of undominated states (Pisinger 1997).
 
+use ottimo_core::Deadline;
+
 use super::knapsack::Item;
 
 /// The most states kept after an item. Hard problems have exponentially many; those with the worst
 /// bounds are then dropped, and the answer says how much they might have gained.
 const MAX_STATES: usize = 20_000;
+/// The most states kept once the deadline has passed. So few cost no noticeable time.
+const HURRIED_STATES: usize = 200;
 /// The most flips recorded in all: 64 MB. With many items, it lowers the number of states kept.
 const MAX_FLIPS: usize = 8_000_000;
 /// A state is not pursued for a relative gain below this, which is the rounding of its sums.
@@ -34,7 +38,13 @@ pub(super) struct Frontier {
 
 impl Frontier {
     /// Adds the jobs of a solution to `chosen`, and returns how much more profit there may be.
-    pub(super) fn solve(&mut self, items: &mut [Item], room: f64, chosen: &mut Vec<u32>) -> f64 {
+    pub(super) fn solve(
+        &mut self,
+        items: &mut [Item],
+        room: f64,
+        deadline: &Deadline,
+        chosen: &mut Vec<u32>,
+    ) -> f64 {
         items.sort_unstable_by(|a, b| b.rate.total_cmp(&a.rate));
         let mut best = State { weight: 0.0, profit: 0.0, last_flip: NO_FLIP, is_new: false };
         let mut critical = 0;
@@ -46,7 +56,7 @@ impl Frontier {
         self.flips.clear();
         self.states.clear();
         self.states.push(best);
-        let most = (MAX_FLIPS / items.len().max(1)).clamp(2, MAX_STATES);
+        let mut most = (MAX_FLIPS / items.len().max(1)).clamp(2, MAX_STATES);
         // The items in `low..high` have been tried both ways.
         let (mut low, mut high, mut dropped) = (critical, critical, 0.0_f64);
         while !self.states.is_empty() && high - low < items.len() {
@@ -69,6 +79,9 @@ impl Frontier {
                 best = *state;
             }
             self.merged.retain(|state| bound(state) > best.profit * (1.0 + ROUNDING));
+            if self.merged.len() > HURRIED_STATES && deadline.has_passed() {
+                most = most.min(HURRIED_STATES);
+            }
             if self.merged.len() > most {
                 self.bounds.clear();
                 self.bounds.extend(self.merged.iter().map(bound));

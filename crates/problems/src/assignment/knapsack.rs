@@ -1,5 +1,7 @@
 //! The 0-1 knapsack problem: fix most items by a bound, and solve for the rest.
 
+use ottimo_core::Deadline;
+
 use super::frontier::Frontier;
 
 /// The most cells in the table of the dynamic program: 32 MB. Beyond it the frontier is used.
@@ -28,13 +30,15 @@ pub(super) struct Knapsack {
 
 impl Knapsack {
     /// Fills `chosen`, and returns how much more profit there may be: zero unless the problem is too
-    /// hard to finish. `is_whole` says that all weights and the capacity are whole numbers.
+    /// hard to finish, or to finish by the `deadline`. `is_whole` says that all weights and the capacity
+    /// are whole numbers.
     pub(super) fn solve(
         &mut self,
         profits: impl Iterator<Item = f64>,
         weights: &[f64],
         capacity: f64,
         is_whole: bool,
+        deadline: &Deadline,
     ) -> f64 {
         self.chosen.clear();
         self.items.clear();
@@ -52,7 +56,7 @@ impl Knapsack {
             pulp::Arch::new().dispatch(Tabulate(self, room as usize));
             return 0.0;
         }
-        self.frontier.solve(&mut self.items, room, &mut self.chosen)
+        self.frontier.solve(&mut self.items, room, deadline, &mut self.chosen)
     }
 
     /// Fixes the items that would cost more to move than the greedy solution falls short of the linear

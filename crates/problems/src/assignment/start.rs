@@ -66,7 +66,7 @@ pub(super) fn estimate(program: &Program<'_>) -> Estimate {
             *excess = if *price > 0.0 { *excess } else { excess.max(0.0) } / unit;
         }
         let length = kernels::norm(&excess);
-        if !length.is_normal() {
+        if !length.is_normal() || program.deadline.has_passed() {
             break;
         }
         kernels::axpby((1.0 - MOMENTUM) / length, &excess, MOMENTUM, &mut direction);

@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use ottimo_core::{Error, Failure, kernels, validate};
-use ottimo_oracle::{Answer, Component, Domain, Oracle, Relaxation, Revision, Sense, Sparse};
+use ottimo_core::{Deadline, Error, Failure, Interrupted, kernels, validate};
+use ottimo_oracle::{
+    Answer, Component, Domain, Oracle, Relaxation, Revision, Sense, Sparse, rounding,
+};
 use rayon::prelude::*;
 
 use super::repair::Incumbent;
@@ -21,6 +23,8 @@ const TOLL: f64 = 1e-2;
 const RETIREMENT: u8 = 3;
 /// Violations below this are the rounding of the recovered primal.
 const LEAST_VIOLATION: f64 = 1e-12;
+/// The roundings from a reduced weight to that of a root: two for its share, and one for each tie.
+const ROOT_ROUNDINGS: usize = 4;
 
 /// The dual of [`MaxCut`] over the semimetric polytope. Its value is an upper bound on any cut.
 ///
@@ -40,11 +44,17 @@ pub struct MaxCutDual<'a> {
     ages: Vec<u8>,
     /// For each edge, the variables of its rows with its coefficients there, ascending.
     columns: Vec<Vec<(u32, f32)>>,
+    /// The length of the longest column.
+    depth: usize,
+    /// The sum of the positive weights.
+    positive_weight: f64,
     linear: Vec<f64>,
     /// The weights less the rows' prices.
     reduced: Vec<f64>,
     /// The best point of the polytope known.
     incumbent: Incumbent,
+    /// The deadline of a repair.
+    deadline: Deadline,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +62,8 @@ struct Root {
     solver: Rooted,
     weights: Vec<f64>,
     x: Vec<f64>,
+    /// How far the best weight may lie above that of `x`.
+    allowance: f64,
 }
 
 impl<'a> MaxCutDual<'a> {
@@ -66,9 +78,12 @@ impl<'a> MaxCutDual<'a> {
             known: HashSet::new(),
             ages: Vec::new(),
             columns: vec![Vec::new(); edges],
+            depth: 0,
+            positive_weight: graph.weights.iter().map(|weight| weight.max(0.0)).sum(),
             linear: Vec::new(),
             reduced: vec![0.0; edges],
             incumbent: Incumbent::new(&graph.weights),
+            deadline: Deadline::never(),
         }
     }
 
@@ -85,6 +100,7 @@ impl<'a> MaxCutDual<'a> {
             solver: Rooted::new(graph, node),
             weights: self.reduced.clone(),
             x: self.reduced.clone(),
+            allowance: 0.0,
         };
         self.roots = nodes.iter().take(count).map(root).collect();
         self.index();
@@ -137,7 +153,9 @@ impl<'a> MaxCutDual<'a> {
 
     /// Replaces `primal` by a feasible point near it, or by `best` if that is heavier.
     fn improve(&self, mut best: Incumbent, primal: &mut [f64]) -> f64 {
-        best.repair(&mut self.separator.clone(), &self.graph.weights, primal);
+        // An interrupted repair leaves the best feasible point so far.
+        let _ =
+            best.repair(&mut self.separator.clone(), &self.graph.weights, primal, &self.deadline);
         primal.copy_from_slice(&best.x);
         best.value
     }
@@ -159,6 +177,7 @@ impl<'a> MaxCutDual<'a> {
             });
             self.linear.push(row.right_side());
         }
+        self.depth = self.columns.iter().map(Vec::len).max().unwrap_or(0);
     }
 
     fn price(&mut self, y: &[f64]) {
@@ -202,11 +221,12 @@ impl<'a> MaxCutDual<'a> {
         y: &[f64],
         wanted: impl Fn(usize) -> bool + Sync,
         answer: &mut Answer,
-    ) {
+    ) -> Result<(), Interrupted> {
+        let deadline = answer.deadline().clone();
         let (count, edges) = (self.roots.len(), self.reduced.len());
         let share = 1.0 / count as f64;
         let jobs = self.roots.par_iter_mut().zip(answer.components_mut()).enumerate();
-        jobs.filter(|(index, _)| wanted(*index)).for_each(|(index, (root, component))| {
+        jobs.filter(|(index, _)| wanted(*index)).try_for_each(|(index, (root, component))| {
             // Tie `i` prices the difference between the copies `i` and `i + 1`.
             let ties = [(index.checked_sub(1), 1.0), ((index + 1 < count).then_some(index), -1.0)];
             let ties = ties
@@ -215,7 +235,10 @@ impl<'a> MaxCutDual<'a> {
             kernels::axpby(share, &self.reduced, 0.0, &mut root.weights);
             ties.clone()
                 .for_each(|(range, sign)| kernels::axpy(sign, &y[range], &mut root.weights));
-            root.solver.solve(&self.separator.graph, &root.weights, &mut root.x);
+            let shortfall =
+                root.solver.solve(&self.separator.graph, &root.weights, &deadline, &mut root.x)?;
+            let size = root.weights.iter().zip(&root.x).map(|(weight, x)| (weight * x).abs()).sum();
+            root.allowance = shortfall + rounding::of_sum(edges, size);
 
             let cut = component.cut();
             cut.set_value(kernels::dot(&root.weights, &root.x));
@@ -229,7 +252,45 @@ impl<'a> MaxCutDual<'a> {
                 });
                 cut.add_primal(edge, share * x);
             }
-        });
+            Ok(())
+        })
+    }
+
+    /// The most that the rounding of the reduced weights at `y` changes the value.
+    ///
+    /// The point zero is in every subproblem, so the negative weights of a best point add up to no
+    /// more than its positive ones. A large negative weight therefore does not count.
+    fn pricing_allowance(&self, y: &[f64]) -> f64 {
+        let (ties, multipliers) = y.split_at(self.ties());
+        let prices =
+            self.rows.iter().zip(multipliers).map(|(row, y)| row.terms().len() as f64 * y.abs());
+        let prices = prices.sum::<f64>() + 2.0 * ties.iter().map(|y| y.abs()).sum::<f64>();
+        rounding::of_sum(self.depth + ROOT_ROUNDINGS, 2.0 * (self.positive_weight + 2.0 * prices))
+    }
+
+    /// The rows that `x` violates by more than `threshold`, and that are not there yet.
+    fn separate(
+        &mut self,
+        x: &[f64],
+        threshold: f64,
+        deadline: &Deadline,
+    ) -> Result<Vec<OddCycle>, Interrupted> {
+        let (mut found, mut seen) = (Vec::new(), HashSet::new());
+        let mut add = |row: OddCycle| {
+            if !self.known.contains(&row) && seen.insert(row.clone()) {
+                found.push(row);
+            }
+            found.len()
+        };
+        let mut count = 0;
+        self.separator.triangles(x, threshold, deadline, &mut |row| count = add(row))?;
+        if !self.separator.graph.is_complete() && count < self.separator.graph.nodes() {
+            self.separator.cycles(x, threshold, TOLL, deadline, &mut |row| count = add(row))?;
+            if count == 0 {
+                self.separator.cycles(x, threshold, 0.0, deadline, &mut |row| count = add(row))?;
+            }
+        }
+        Ok(found)
     }
 
     /// Drops the rows that have long been idle and slack.
@@ -256,15 +317,21 @@ impl Oracle for MaxCutDual<'_> {
 
     fn evaluate(&mut self, y: &[f64], answer: &mut Answer) -> Result<(), Failure> {
         self.price(y);
-        if !self.roots.is_empty() {
-            self.answer_roots(y, |_| true, answer);
-            return Ok(());
-        }
-        let (blocks, with_primal) =
-            (if answer.wants_components() { self.blocks } else { 1 }, answer.wants_primal());
-        for (block, component) in answer.components_mut().iter_mut().take(blocks).enumerate() {
-            self.answer_block(block, blocks, with_primal, component);
-        }
+        let (value, allowance) = if self.roots.is_empty() {
+            let (blocks, with_primal) =
+                (if answer.wants_components() { self.blocks } else { 1 }, answer.wants_primal());
+            for (block, component) in answer.components_mut().iter_mut().take(blocks).enumerate() {
+                self.answer_block(block, blocks, with_primal, component);
+            }
+            let value = self.reduced.iter().map(|reduced| reduced.max(0.0)).sum();
+            (value, rounding::of_sum(self.reduced.len().div_ceil(blocks), value))
+        } else {
+            self.answer_roots(y, |_| true, answer)?;
+            let value = answer.highest_cuts().map(|cut| cut.value()).sum::<f64>();
+            (value, self.roots.iter().map(|root| root.allowance).sum())
+        };
+        let whole = value + kernels::dot(&self.linear, y);
+        rounding::declare(answer, whole, allowance + self.pricing_allowance(y));
         Ok(())
     }
 
@@ -287,7 +354,7 @@ impl Oracle for MaxCutDual<'_> {
                 answer.component(component),
             );
         } else {
-            self.answer_roots(y, |index| index == component, answer);
+            self.answer_roots(y, |index| index == component, answer)?;
         }
         Ok(())
     }
@@ -329,8 +396,6 @@ impl Oracle for MaxCutDual<'_> {
     fn revise(&mut self, revision: &mut Revision<'_>) -> Result<(), Failure> {
         let x = revision.primal();
         validate::length("the recovered primal", x.len(), self.reduced.len())?;
-        self.incumbent.round(&self.separator.graph, &self.graph.weights, x);
-        self.retire(revision);
         // Mixing with the point of halves cures a violation v, and loses at most 2 v times this.
         let advantage: f64 =
             self.graph.weights.iter().zip(x).map(|(weight, x)| weight * (x - 0.5)).sum();
@@ -339,23 +404,13 @@ impl Oracle for MaxCutDual<'_> {
         let present = self.rows.iter().fold(0.0, |worst: f64, row| worst.max(row.excess(x)));
         let threshold = if revision.is_final() { matters } else { matters.max(URGENCY * present) };
 
-        let before = self.rows.len();
-        let (known, rows) = (&mut self.known, &mut self.rows);
-        let mut add = |row: OddCycle| {
-            if known.insert(row.clone()) {
-                rows.push(row);
-            }
-            rows.len() - before
-        };
-        let mut count = 0;
-        self.separator.triangles(x, threshold, &mut |row| count = add(row));
-        if !self.separator.graph.is_complete() && count < self.separator.graph.nodes() {
-            self.separator.cycles(x, threshold, TOLL, &mut |row| count = add(row));
-            if count == 0 {
-                self.separator.cycles(x, threshold, 0.0, &mut |row| count = add(row));
-            }
-        }
-        revision.add(self.rows.len() - before);
+        // Nothing changes before the separation has ended, so an interrupted revision can be repeated.
+        let found = self.separate(x, threshold, revision.deadline())?;
+        self.incumbent.round(&self.separator.graph, &self.graph.weights, x);
+        self.retire(revision);
+        revision.add(found.len());
+        self.known.extend(found.iter().cloned());
+        self.rows.extend(found);
         self.index();
         Ok(())
     }
@@ -381,5 +436,9 @@ impl Relaxation for MaxCutDual<'_> {
     /// As [`make_feasible`](Self::make_feasible), unless rounding during the run has found a better point.
     fn repair(&self, primal: &mut [f64]) -> Option<f64> {
         (primal.len() == self.reduced.len()).then(|| self.improve(self.incumbent.clone(), primal))
+    }
+
+    fn set_deadline(&mut self, deadline: Deadline) {
+        self.deadline = deadline;
     }
 }

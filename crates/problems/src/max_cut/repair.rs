@@ -1,6 +1,6 @@
 //! Points of the semimetric polytope, made from a recovered primal that is not yet in it.
 
-use ottimo_core::kernels;
+use ottimo_core::{Deadline, Interrupted, kernels};
 
 use super::Adjacency;
 use super::separation::Separator;
@@ -81,7 +81,13 @@ impl Incumbent {
     ///
     /// The point with all entries 1/2 satisfies every inequality with a slack of 1/2 or more, so mixing
     /// with it cures any violation. Projections first make the violation, and so the loss, smaller.
-    pub(super) fn repair(&mut self, separator: &mut Separator, weights: &[f64], x: &[f64]) {
+    pub(super) fn repair(
+        &mut self,
+        separator: &mut Separator,
+        weights: &[f64],
+        x: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(), Interrupted> {
         let mut point: Vec<f64> = x.iter().map(|x| x.clamp(0.0, 1.0)).collect();
         let mut violated = Vec::new();
         for _ in 0..ROUNDS {
@@ -89,9 +95,9 @@ impl Incumbent {
             if kernels::dot(weights, &point) <= self.value {
                 break;
             }
-            separator.triangles(&point, 0.0, &mut |row| violated.push(row));
+            separator.triangles(&point, 0.0, deadline, &mut |row| violated.push(row))?;
             if !separator.graph.is_complete() {
-                separator.cycles(&point, 0.0, 0.0, &mut |row| violated.push(row));
+                separator.cycles(&point, 0.0, 0.0, deadline, &mut |row| violated.push(row))?;
             }
             let violation =
                 violated.iter().fold(0.0, |worst: f64, row| worst.max(row.excess(&point)));
@@ -109,6 +115,7 @@ impl Incumbent {
                 });
             }
         }
+        Ok(())
     }
 
     fn offer(&mut self, weights: &[f64], x: Vec<f64>) {

@@ -1,11 +1,15 @@
 //! The rooted semimetric polytope, optimized by one minimum cut (Frangioni, Lodi and Rinaldi 2005).
 
-use ottimo_core::kernels;
+use ottimo_core::{Deadline, Interrupted, kernels};
+use ottimo_oracle::rounding;
 
 use super::Adjacency;
 
 /// A residual or an excess below this, relative to the largest weight, is rounding.
 const ROUNDING: f64 = 1e-14;
+/// No best point cuts even half of an edge that costs this many times all positive weights. A larger
+/// capacity would only make the others look like rounding.
+const PROHIBITIVE: f64 = 4.0;
 const UNREACHED: u32 = u32::MAX;
 
 /// Maximizes over the points that satisfy the triangle inequalities through a root.
@@ -50,22 +54,26 @@ impl Rooted {
         }
     }
 
-    /// Writes a maximizer of `weights . x` into `x`. Its entries are 0, 1/2 or 1.
-    pub(super) fn solve(&mut self, graph: &Adjacency, weights: &[f64], x: &mut [f64]) {
-        let zero = ROUNDING * kernels::max_norm(weights);
-        self.excess.fill(0.0);
-        for ((arc, &weight), &[a, b]) in self.arcs.iter_mut().zip(weights).zip(&graph.ends) {
-            let (is_positive, capacity) = (weight > 0.0, weight.abs());
+    /// Writes a maximizer of `weights . x` into `x`. Its entries are 0, 1/2 or 1. Returns how much
+    /// more weight a point may have, because of rounding.
+    pub(super) fn solve(
+        &mut self,
+        graph: &Adjacency,
+        weights: &[f64],
+        deadline: &Deadline,
+        x: &mut [f64],
+    ) -> Result<f64, Interrupted> {
+        let gains: f64 = weights.iter().map(|weight| weight.max(0.0)).sum();
+        let ceiling = if gains > 0.0 { PROHIBITIVE * gains } else { f64::INFINITY };
+        let zero = ROUNDING * kernels::max_norm(weights).min(ceiling);
+        for (arc, &weight) in self.arcs.iter_mut().zip(weights) {
+            let (is_positive, capacity) = (weight > 0.0, weight.abs().min(ceiling));
             let limit = if is_positive == arc.0 { capacity } else { 0.0 };
             *arc = (is_positive, capacity, arc.2.map(|flow| flow.max(-limit).min(limit)));
-            for copy in 0..2 {
-                self.excess[2 * a as usize + copy] -= arc.2[copy];
-                self.excess[2 * b as usize + (copy ^ usize::from(is_positive))] += arc.2[copy];
-            }
         }
-        (self.excess[2 * self.root], self.excess[2 * self.root + 1]) =
-            (f64::NEG_INFINITY, f64::INFINITY);
+        self.balance(graph);
         while self.label(graph, zero) {
+            deadline.check()?;
             self.next.fill(0);
             for source in 0..self.level.len() {
                 while self.level[source] == 0
@@ -84,6 +92,41 @@ impl Rooted {
                 (position(a) - position(b)).abs()
             };
         }
+        Ok(self.shortfall(graph))
+    }
+
+    /// Computes each node's excess from the flows.
+    fn balance(&mut self, graph: &Adjacency) {
+        self.excess.fill(0.0);
+        for (&(is_positive, _, flows), &[a, b]) in self.arcs.iter().zip(&graph.ends) {
+            for copy in 0..2 {
+                self.excess[2 * a as usize + copy] -= flows[copy];
+                self.excess[2 * b as usize + (copy ^ usize::from(is_positive))] += flows[copy];
+            }
+        }
+        (self.excess[2 * self.root], self.excess[2 * self.root + 1]) =
+            (f64::NEG_INFINITY, f64::INFINITY);
+    }
+
+    /// By how much the flow fails to prove that the cut of the labelled nodes is a minimum: the
+    /// residuals that leave them, and the excesses on the wrong side.
+    fn shortfall(&mut self, graph: &Adjacency) -> f64 {
+        self.balance(graph);
+        let side = |node: usize| if self.level[node] == UNREACHED { -1.0 } else { 1.0 };
+        let misplaced = |(node, excess): (usize, &f64)| (-side(node) * excess).max(0.0);
+        let mut shortfall: f64 = self.excess.iter().enumerate().map(misplaced).sum();
+        let mut size = 0.0;
+        for (&(is_positive, capacity, flows), &[a, b]) in self.arcs.iter().zip(&graph.ends) {
+            for copy in 0..2 {
+                let from = side(2 * a as usize + copy);
+                if from != side(2 * b as usize + (copy ^ usize::from(is_positive))) {
+                    shortfall += (capacity - from * flows[copy]).abs();
+                }
+                size += flows[copy].abs();
+            }
+        }
+        let degree = graph.neighbours.iter().map(Vec::len).max().unwrap_or(0);
+        shortfall + rounding::of_sum(degree, size)
     }
 
     /// Labels each node with its distance from the sources. Returns whether a sink was reached.

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ottimo_core::{Deadline, Interrupted};
+
 use super::inequality::length;
 use super::{Adjacency, OddCycle};
 
@@ -41,11 +43,13 @@ impl Separator {
         &mut self,
         x: &[f64],
         threshold: f64,
+        deadline: &Deadline,
         found: &mut impl FnMut(OddCycle),
-    ) {
+    ) -> Result<(), Interrupted> {
         self.best.clear();
         self.best.resize(x.len(), (threshold, [(NONE, false); 3]));
         for (a, neighbours) in (0..).zip(&self.graph.neighbours) {
+            deadline.check()?;
             neighbours.iter().for_each(|&(c, edge)| self.edge_to[c as usize] = edge);
             for &(b, ab) in above(neighbours, a) {
                 for &(c, bc) in above(&self.graph.neighbours[b as usize], b) {
@@ -82,6 +86,7 @@ impl Separator {
         for (_, edges) in self.best.iter().filter(|best| best.0 > threshold) {
             found(OddCycle::new(edges.map(|(edge, is_odd)| (edge as usize, is_odd))));
         }
+        Ok(())
     }
 
     /// For each node, a cycle near it that `x` violates by more than `threshold`, if there is one
@@ -94,9 +99,11 @@ impl Separator {
         x: &[f64],
         threshold: f64,
         toll: f64,
+        deadline: &Deadline,
         found: &mut impl FnMut(OddCycle),
-    ) {
+    ) -> Result<(), Interrupted> {
         for node in 0..self.graph.nodes() as u32 {
+            deadline.check()?;
             if let Some(walk) = self.shortest_odd_walk(x, node, 1.0 - threshold, toll) {
                 let cycle = simple_odd_cycle(&walk);
                 if cycle.excess(x) > threshold {
@@ -104,6 +111,7 @@ impl Separator {
                 }
             }
         }
+        Ok(())
     }
 
     /// The steps (node, edge, changes sides) of the shortest odd closed walk through `source`, if it is

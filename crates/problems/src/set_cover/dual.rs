@@ -1,7 +1,7 @@
 //! The Lagrangian dual of set covering.
 
-use ottimo_core::Failure;
-use ottimo_oracle::{Answer, Cut, Domain, Oracle, Relaxation, Sense};
+use ottimo_core::{Failure, kernels};
+use ottimo_oracle::{Answer, Cut, Domain, Oracle, Relaxation, Sense, rounding};
 
 use super::SetCover;
 use super::pricing::{Pricer, profit};
@@ -67,6 +67,10 @@ impl Oracle for SetCoverDual<'_> {
 
     fn evaluate(&mut self, u: &[f64], answer: &mut Answer) -> Result<(), Failure> {
         self.pricer.price(u);
+        let Pricer { chosen, allowance, .. } = &self.pricer;
+        let profits: f64 = chosen.iter().map(|(_, profit)| profit).sum();
+        let allowance = allowance + rounding::of_sum(chosen.len(), profits);
+        rounding::declare(answer, profits + kernels::dot(&self.linear, u), allowance);
         let with_primal = answer.wants_primal();
         if self.blocks == 1 || !answer.wants_components() {
             let cut = answer.cut();
@@ -164,6 +168,6 @@ impl Relaxation for SetCoverDual<'_> {
             primal[column] += deficit;
             cover(&mut coverage, column, deficit);
         }
-        Some(ottimo_core::kernels::dot(primal, &instance.costs))
+        Some(kernels::dot(primal, &instance.costs))
     }
 }

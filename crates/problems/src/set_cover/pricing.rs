@@ -1,5 +1,8 @@
 //! Finding the columns with a negative reduced cost.
 
+use ottimo_core::kernels;
+use ottimo_oracle::rounding;
+
 use super::SetCover;
 
 /// The core reaches this many of the latest steps beyond the point, so that it lasts a few calls.
@@ -21,6 +24,8 @@ pub(super) struct Pricer {
     step: f64,
     /// The columns with a negative reduced cost, and by how much.
     pub(super) chosen: Vec<(u32, f64)>,
+    /// How much more than those amounts the exact ones may add up to.
+    pub(super) allowance: f64,
 }
 
 /// Columns of one length. A loop whose length never changes is three times faster on short columns.
@@ -52,6 +57,7 @@ impl Pricer {
             previous: zeros,
             step: 0.0,
             chosen: Vec::new(),
+            allowance: 0.0,
         }
     }
 
@@ -61,11 +67,16 @@ impl Pricer {
         self.step = rise(&self.previous).max(STEP_MEMORY * self.step);
         self.previous.copy_from_slice(u);
         self.chosen.clear();
-        let wanted = CORE_REACH * self.step;
+        self.allowance = 0.0;
+        // Columns within rounding of a profit are visited too, since they may have one.
+        let mut note = |(column, cost): (u32, f64), rows: &[u32], profit: f64| {
+            self.chosen.extend((profit > 0.0).then_some((column, profit)));
+            let error = rounding::of_sum(rows.len() + 1, profit.abs() + 2.0 * cost.abs());
+            self.allowance += (error + profit.min(0.0)).max(0.0);
+        };
+        let (wanted, largest) = (CORE_REACH * self.step, kernels::max_norm(u));
         if rise(&self.anchor) <= self.reach && self.reach <= CORE_SLACK * wanted {
-            for group in &self.core {
-                group.scan(u, 0.0, |(column, _), _, profit| self.chosen.push((column, profit)));
-            }
+            self.core.iter().for_each(|group| group.scan(u, -group.doubt(largest), &mut note));
             return;
         }
         self.anchor.copy_from_slice(u);
@@ -73,9 +84,10 @@ impl Pricer {
         for (group, core) in self.all.iter().zip(&mut self.core) {
             core.columns.clear();
             core.rows.clear();
-            group.scan(u, -(group.length as f64) * wanted, |column, rows, profit| {
+            let least = -(group.length as f64) * wanted - group.doubt(largest + wanted);
+            group.scan(u, least, |column, rows, profit| {
                 core.push(column, rows);
-                self.chosen.extend((profit > 0.0).then_some((column.0, profit)));
+                note(column, rows, profit);
             });
         }
     }
@@ -85,6 +97,11 @@ impl Group {
     fn push(&mut self, column: (u32, f64), rows: &[u32]) {
         self.columns.push(column);
         self.rows.extend_from_slice(rows);
+    }
+
+    /// The most that rounding changes a profit near zero, if no price is above `largest`.
+    fn doubt(&self, largest: f64) -> f64 {
+        rounding::of_sum(self.length + 1, 2.0 * self.length as f64 * largest)
     }
 
     /// Visits the columns whose profit at `u` is above `least`.

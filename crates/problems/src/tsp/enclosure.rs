@@ -5,23 +5,24 @@
 //! less any known bound. The first multiplier and a common shift change nothing, so the first and
 //! one more can be fixed.
 
+use ottimo_core::Deadline;
 use ottimo_oracle::Domain;
 
 use super::Tsp;
 use super::dual::nearest_two;
-use super::tree::Spanner;
+use super::tree::{Spanner, look};
 
 /// The relative widening of the box, far above the rounding of the sums behind it.
 const MARGIN: f64 = 1e-9;
 
-/// The box, around `start`.
-pub(super) fn enclosure(instance: &Tsp, start: &[f64]) -> Option<Domain> {
+/// The box, around `start`. There is none if the `deadline` passes first.
+pub(super) fn enclosure(instance: &Tsp, start: &[f64], deadline: &Deadline) -> Option<Domain> {
     let (cities, mut lower, mut upper) = (instance.cities, start.to_vec(), start.to_vec());
     if cities == 3 {
         return Domain::boxed(&lower, &upper).ok();
     }
     let mut spanner = Spanner::new(instance);
-    spanner.search_all(start);
+    spanner.search_all(start, deadline).ok()?;
     let in_tree = spanner.edges.iter().map(|edge| edge.ends.map(|end| end as usize));
     let to_first = nearest_two(&mut spanner.rows, 0, start).map(|(city, _)| [0, city]);
     let length = |[a, b]: [usize; 2]| instance.distance(a, b) + start[a] + start[b];
@@ -30,6 +31,7 @@ pub(super) fn enclosure(instance: &Tsp, start: &[f64]) -> Option<Domain> {
     // Nearest neighbours make the tour, which is written with the first city at both ends.
     let (mut tour, mut open) = (vec![0], start.to_vec());
     for place in 1..cities {
+        look(deadline, place).ok()?;
         open[tour[place - 1]] = f64::INFINITY;
         tour.push(nearest_two(&mut spanner.rows, tour[place - 1], &open)[0].0);
     }

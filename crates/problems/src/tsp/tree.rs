@@ -5,6 +5,9 @@
 
 use std::borrow::Cow;
 
+use ottimo_core::{Deadline, Interrupted, kernels};
+use ottimo_oracle::rounding;
+
 use super::{Distances, Tsp};
 
 /// The most cities whose computed distances are stored: 200 MB.
@@ -21,6 +24,15 @@ const SORTING_COST: usize = 64;
 const MAX_DEGREE: usize = 200;
 /// Independent minima in the search for the nearest city: two vectors of the widest kind.
 const LANES: usize = 16;
+/// Rows between two looks at the clock, which costs as much as a short row.
+const ROWS_A_LOOK: usize = 64;
+/// The roundings between two sets of penalties and the margin of an edge.
+const MARGIN_TERMS: usize = 8;
+
+/// Fails if the `deadline` has passed, at one `row` in many.
+pub(super) fn look(deadline: &Deadline, row: usize) -> Result<(), Interrupted> {
+    if (row + 1).is_multiple_of(ROWS_A_LOOK) { deadline.check() } else { Ok(()) }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -115,30 +127,45 @@ impl<'a> Spanner<'a> {
         }
     }
 
-    pub(super) fn span(&mut self, penalties: &[f64]) {
+    /// Finds the tree. An interrupted call leaves the core and the remembered step as they were.
+    pub(super) fn span(
+        &mut self,
+        penalties: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(), Interrupted> {
         self.rows.store();
-        self.step = spread(penalties, &self.previous).max(STEP_MEMORY * self.step);
-        self.previous.copy_from_slice(penalties);
-        let wanted = CORE_REACH * self.step;
+        let step = spread(penalties, &self.previous).max(STEP_MEMORY * self.step);
+        let wanted = CORE_REACH * step;
         let is_small = self.core.len() <= 2 * penalties.len();
-        if spread(penalties, &self.anchor) <= self.reach
+        // A core that was chosen among huge penalties says nothing of small differences.
+        let size = kernels::max_norm(penalties) + kernels::max_norm(&self.anchor) + self.reach;
+        if spread(penalties, &self.anchor) + rounding::of_sum(MARGIN_TERMS, size) <= self.reach
             && (is_small || self.reach <= CORE_SLACK * wanted)
         {
-            return self.search_core(penalties);
+            self.search_core(penalties);
+        } else {
+            self.search_all(penalties, deadline)?;
+            self.anchor.copy_from_slice(penalties);
+            self.reach = if self.screen(penalties, wanted, deadline) { wanted } else { f64::NAN };
         }
-        self.search_all(penalties);
-        self.anchor.copy_from_slice(penalties);
-        self.reach = if self.screen(penalties, wanted) { wanted } else { f64::NAN };
+        self.step = step;
+        self.previous.copy_from_slice(penalties);
+        Ok(())
     }
 
     /// Prim's method on the complete graph.
-    pub(super) fn search_all(&mut self, penalties: &[f64]) {
+    pub(super) fn search_all(
+        &mut self,
+        penalties: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(), Interrupted> {
         self.edges.clear();
         self.open.copy_from_slice(penalties);
         self.links.fill(f64::INFINITY);
         self.open[0] = f64::INFINITY;
         let (arch, mut city) = (pulp::Arch::new(), 1);
-        for _ in 2..penalties.len() {
+        for row in 2..penalties.len() {
+            look(deadline, row)?;
             (self.open[city], self.links[city]) = (f64::INFINITY, f64::INFINITY);
             let (row, penalty) = (self.rows.row(city), penalties[city]);
             let (open, links, parents) = (&self.open, &mut self.links, &mut self.parents);
@@ -150,14 +177,15 @@ impl<'a> Spanner<'a> {
                 length: self.links[city],
             });
         }
+        Ok(())
     }
 
-    /// Collects the core after a full pass, unless it is too large to pay.
+    /// Collects the core after a full pass, unless it is too large to pay or the time is up.
     ///
     /// An edge is not needed while it is longer than every edge on the tree's path between its ends,
     /// and that margin shrinks by at most twice the spread of the changes. The longest edge on a path
     /// is the longest that Prim's method added from one end to the other.
-    fn screen(&mut self, penalties: &[f64], reach: f64) -> bool {
+    fn screen(&mut self, penalties: &[f64], reach: f64, deadline: &Deadline) -> bool {
         let most = penalties.len() * (penalties.len() / SORTING_COST).clamp(3, MAX_DEGREE);
         self.core.clear();
         self.core.extend_from_slice(&self.edges);
@@ -174,7 +202,8 @@ impl<'a> Spanner<'a> {
                 }
                 longest = if link > longest { link } else { longest };
             }
-            if self.core.len() > most {
+            let is_late = (place + 1).is_multiple_of(ROWS_A_LOOK) && deadline.has_passed();
+            if self.core.len() > most || is_late {
                 return false;
             }
         }

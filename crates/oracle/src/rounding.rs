@@ -1,0 +1,26 @@
+//! Allowing for rounding in the value of a Lagrangian dual. Not part of the public API.
+//!
+//! With large multipliers a dual's value is a small difference of large numbers. Rounding can then
+//! change the sum, and make the subproblem choose a worse solution. A dual bounds both effects and
+//! declares them as its error, so that the reported bound stays valid.
+
+use crate::Answer;
+
+/// An allowance below this share of the value concerns only its last three digits. It is not
+/// declared, so that a bound of 15 is reported as 15.
+const NEGLIGIBLE: f64 = 1e-13;
+
+/// Twice the most that rounding changes a sum of this many `terms`, whose absolute values add up to
+/// `magnitude`. One half is for the solution that was chosen, and one for a better one that was missed.
+pub fn of_sum(terms: usize, magnitude: f64) -> f64 {
+    terms as f64 * f64::EPSILON * magnitude
+}
+
+/// Adds `allowance` to the error of `answer`, unless it is negligible beside `value`, which must be
+/// that of the whole function.
+pub fn declare(answer: &mut Answer, value: f64, allowance: f64) {
+    if !(allowance <= NEGLIGIBLE * value.abs()) {
+        let first = answer.component(0);
+        first.set_error(first.error() + allowance);
+    }
+}
