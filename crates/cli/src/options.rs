@@ -12,7 +12,7 @@ use crate::error::Error;
 pub(crate) struct Options {
     /// Stop after this many seconds of solving
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    time_limit: Option<Duration>,
+    pub(crate) time_limit: Option<Duration>,
     /// Stop after this many evaluations
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_evaluations: Option<u64>,

@@ -1,11 +1,11 @@
 //! The methods that the command offers.
 
-use std::time::Duration;
-
 use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
-use ottimo_core::{Control, Error, Limits, Progress, Report, Status};
+use ottimo_core::{Control, Error, Limits, Progress, Report, Stall, Status};
 use ottimo_oracle::Oracle;
 use ottimo_subgradient::Subgradient;
+
+use super::clock::Clock;
 
 #[derive(Clone, Copy, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -31,6 +31,7 @@ pub(super) struct Job<'a> {
     pub(super) start: &'a [f64],
     pub(super) tolerance: f64,
     pub(super) limits: Limits,
+    pub(super) clock: &'a Clock,
     pub(super) observer: &'a mut dyn FnMut(&Progress<'_>) -> Control,
 }
 
@@ -40,22 +41,24 @@ pub(super) struct Outcome {
     pub(super) point: Vec<f64>,
     pub(super) value: f64,
     pub(super) evaluations: u64,
-    pub(super) elapsed: Duration,
+    pub(super) stall: Option<Stall>,
     pub(super) failure: Option<String>,
     pub(super) gap: f64,
+    pub(super) gap_is_proven: bool,
     pub(super) primal: Vec<f64>,
 }
 
 impl Outcome {
-    fn new<C>(report: &Report<C>, gap: f64, primal: &[f64]) -> Self {
+    fn new<C>(report: &Report<C>, gap: f64, gap_is_proven: bool, primal: &[f64]) -> Self {
         Self {
             status: report.status(),
             point: report.point().to_vec(),
             value: report.value(),
             evaluations: report.evaluations(),
-            elapsed: report.elapsed(),
+            stall: report.stall(),
             failure: report.failure().map(ToString::to_string),
             gap,
+            gap_is_proven,
             primal: primal.to_vec(),
         }
     }
@@ -66,9 +69,13 @@ impl Method {
         // The solvers have the same shape, but no trait says so.
         macro_rules! solve {
             ($solver:expr) => {{
-                let solver = $solver.tolerance(job.tolerance).limits(job.limits);
-                let report = solver.start(dual, job.start)?.finish_observed(dual, job.observer);
-                Outcome::new(&report, report.certificate().gap(), report.certificate().primal())
+                let mut run = $solver.tolerance(job.tolerance).start(dual, job.start)?;
+                // A run's own clock leaves out its preparation.
+                run.set_limits(job.clock.restrict(job.limits))?;
+                run.set_cancellation(&job.clock.cancellation);
+                let report = run.finish_observed(dual, job.observer);
+                let found = report.certificate();
+                Outcome::new(&report, found.gap(), found.gap_is_proven(), found.primal())
             }};
         }
         Ok(match self {

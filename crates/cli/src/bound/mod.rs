@@ -1,5 +1,6 @@
 //! `ottimo bound`: from an instance file to a bound on its optimum.
 
+mod clock;
 mod instance;
 mod method;
 mod plot;
@@ -7,16 +8,16 @@ mod saved;
 mod summary;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use ottimo_core::Status;
-use ottimo_oracle::Oracle;
+use ottimo_core::{Deadline, Progress, Status};
+use ottimo_oracle::{Oracle, Sense};
 
+use self::clock::Clock;
 use self::instance::{Choices, Dual, Family, Instance};
 use self::method::{Job, Method, Outcome};
 use self::plot::History;
 use self::saved::Best;
-use self::summary::Summary;
+use self::summary::{Summary, describe_gap};
 use crate::error::Error;
 use crate::options::Options;
 use crate::output::{self, OutputFile};
@@ -68,6 +69,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(), Error> {
     let [multipliers_file, primal_file, plot_file] = prepare_files(arguments)?;
     options.start_threads()?;
     let instance = Instance::read(*family, &options.open(&arguments.file)?, choices)?;
+    let saved_start = arguments.start.as_ref().map(|path| options.open(path)).transpose()?;
+    let mut watch = Watch::start(options.quiet);
+    let clock = Clock::start(options.time_limit, watch.cancellation());
+    watch.show("preparing");
     let mut dual = instance.dual(choices);
     if primal_file.is_some()
         && matches!(instance, Instance::Tsp(_))
@@ -75,13 +80,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<(), Error> {
     {
         return Err(Error::Input("--primal is not available for so many cities".into()));
     }
-    let start = match &arguments.start {
-        Some(path) => Some(saved::restore(&options.open(path)?, arguments, &instance, &mut dual)?),
+    let start = match &saved_start {
+        Some(source) => Some(saved::restore(source, arguments, &instance, &mut dual)?),
         None => None,
     };
 
-    let (mut outcome, best, history) = solve(arguments, &mut dual, start)?;
-    let summary = Summary::new(arguments.method, dual.relaxation(), &mut outcome)?;
+    let (mut outcome, best, history) = solve(arguments, &mut dual, start, &clock, &mut watch)?;
+    drop(watch);
+    let summary = Summary::new(arguments.method, dual.relaxation(), &mut outcome, &clock)?;
 
     // Each result is tried, so that a full disk for one does not lose the others.
     let write = |file: Option<OutputFile>, contents: &mut dyn FnMut() -> Result<String, Error>| {
@@ -134,8 +140,11 @@ fn solve(
     arguments: &Arguments,
     dual: &mut Dual<'_>,
     start: Option<Vec<f64>>,
+    clock: &Clock,
+    watch: &mut Watch,
 ) -> Result<(Outcome, Best, History), Error> {
-    if matches!(arguments.method, Method::CuttingPlane) && dual.relaxation().enclosure().is_none() {
+    let needs_enclosure = matches!(arguments.method, Method::CuttingPlane);
+    if needs_enclosure && dual.relaxation().enclosure().is_none() {
         return Err(Error::Input(
             "the cutting-plane method needs limits on the multipliers, and none are known here: choose another --method".into(),
         ));
@@ -144,21 +153,22 @@ fn solve(
     let (sense, limits) = (dual.relaxation().sense(), arguments.options.limits());
     let targets =
         [arguments.cutoff, hopeless].into_iter().flatten().map(|bound| sense.bound(bound));
-    let mut watch = Watch::start(arguments.options.quiet);
     let mut history = History::default();
-    // Finding a start is part of solving.
-    let began = Instant::now();
+    dual.relaxation().set_deadline(clock.deadline());
     let start = start.unwrap_or_else(|| dual.relaxation().start());
-    let preparation = began.elapsed();
+    if needs_enclosure {
+        dual.relaxation().set_deadline(Deadline::never());
+    }
     let job = Job {
         start: &start,
         tolerance: arguments.tolerance,
         limits: targets.reduce(f64::max).map_or(limits, |target| limits.target(target)),
+        clock,
         observer: &mut |progress| {
             if arguments.plot.is_some() {
                 history.note(progress.evaluations(), progress.value(), progress.best_value());
             }
-            watch.observe(progress, || format!("bound {:.9}", sense.bound(progress.best_value())))
+            watch.observe(progress, || state(sense, progress))
         },
     };
     let oracle: &mut dyn Oracle = dual.relaxation();
@@ -166,7 +176,6 @@ fn solve(
         true => arguments.method.solve(&mut oracle.aggregated(), job),
         false => arguments.method.solve(oracle, job),
     }?;
-    outcome.elapsed += preparation;
     if hopeless.is_some_and(|bound| outcome.value <= sense.bound(bound)) {
         return Err(Error::Input(
             "the instance is infeasible: the jobs do not fit the capacities together, so there is no assignment".into(),
@@ -177,4 +186,15 @@ fn solve(
     }
     let best = Best { point: std::mem::take(&mut outcome.point), rows: dual.rows().to_vec() };
     Ok((outcome, best, history))
+}
+
+/// The result so far, for the progress line.
+fn state(sense: Sense, progress: &Progress<'_>) -> String {
+    let bound = format!("bound {:.9}", sense.bound(progress.best_value()));
+    match progress.gap() {
+        gap if gap.is_finite() => {
+            format!("{bound}, gap {}", describe_gap(gap, progress.gap_is_proven()))
+        }
+        _ => bound,
+    }
 }

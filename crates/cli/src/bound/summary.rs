@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use ottimo_core::Stall;
 use ottimo_oracle::{Relaxation, Sense};
 
+use super::clock::Clock;
 use super::method::{Method, Outcome};
 use crate::error::Error;
 use crate::output::JSON_FORMAT;
@@ -12,12 +14,15 @@ use crate::output::JSON_FORMAT;
 pub(super) struct Summary {
     format: u32,
     status: &'static str,
+    #[serde(serialize_with = "stall_name")]
+    stall: Option<Stall>,
     /// Valid whatever the status.
     pub(super) bound: f64,
     /// `lower` for a minimization, `upper` for a maximization.
     side: &'static str,
-    /// How much better the method thinks that the bound can get.
+    /// How much better the bound can get, if the method can tell.
     gap: Option<f64>,
+    gap_is_proven: bool,
     /// The value of a feasible point of the relaxation: no bound can pass it.
     pub(super) primal_value: Option<f64>,
     method: Method,
@@ -29,8 +34,9 @@ impl Summary {
     /// Repairs the outcome's primal solution on the way, if the relaxation can.
     pub(super) fn new(
         method: Method,
-        dual: &dyn Relaxation,
+        dual: &mut dyn Relaxation,
         outcome: &mut Outcome,
+        clock: &Clock,
     ) -> Result<Self, Error> {
         if !outcome.value.is_finite() {
             let cause = outcome.failure.as_deref().unwrap_or(outcome.status.name());
@@ -39,16 +45,21 @@ impl Summary {
         if let Some(failure) = &outcome.failure {
             eprintln!("warning: an evaluation failed: {failure}");
         }
+        dual.set_deadline(clock.deadline_with_grace());
+        let primal_value = dual.repair(&mut outcome.primal);
+        let gap = Some(outcome.gap).filter(|gap| gap.is_finite());
         Ok(Self {
             format: JSON_FORMAT,
             status: outcome.status.name(),
+            stall: outcome.stall,
             bound: dual.sense().bound(outcome.value),
             side: if dual.sense() == Sense::Minimize { "lower" } else { "upper" },
-            gap: Some(outcome.gap).filter(|gap| gap.is_finite()),
-            primal_value: dual.repair(&mut outcome.primal),
+            gap,
+            gap_is_proven: gap.is_some() && outcome.gap_is_proven,
+            primal_value,
             method,
             evaluations: outcome.evaluations,
-            seconds: outcome.elapsed.as_secs_f64(),
+            seconds: clock.elapsed().as_secs_f64(),
         })
     }
 
@@ -61,13 +72,28 @@ impl Summary {
     }
 }
 
+fn stall_name<S: serde::Serializer>(
+    stall: &Option<Stall>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&stall.map(Stall::name), serializer)
+}
+
+/// A finite gap, as the progress line and the result show it.
+pub(super) fn describe_gap(gap: f64, is_proven: bool) -> String {
+    format!("{gap:.1e} ({})", if is_proven { "proven" } else { "estimated" })
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // All digits are printed: rounding could carry the bound to the wrong side.
         writeln!(f, "{} bound   {}", self.side, self.bound)?;
-        writeln!(f, "status        {}", self.status)?;
+        match self.stall {
+            Some(cause) => writeln!(f, "status        {} ({cause})", self.status)?,
+            None => writeln!(f, "status        {}", self.status)?,
+        }
         if let Some(gap) = self.gap {
-            writeln!(f, "gap           {gap:.1e} (estimated)")?;
+            writeln!(f, "gap           {}", describe_gap(gap, self.gap_is_proven))?;
         }
         if let Some(value) = self.primal_value {
             writeln!(f, "primal value  {value} (no bound of this relaxation can pass it)")?;
