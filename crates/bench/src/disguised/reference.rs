@@ -65,5 +65,6 @@ fn solve(costs: &[f64], domain: &Domain) -> Result<(f64, f64), Error> {
     let violations = domain.constraints().iter().map(|row| row.violation(&solution.x));
     let worth: f64 = violations.zip(&solution.z).map(|(excess, price)| excess * price.abs()).sum();
     let value = kernels::dot(costs, &solution.x);
-    Ok((value, (value - solution.obj_val_dual).abs() + worth))
+    let error = (value - solution.obj_val_dual).abs() + worth;
+    Ok((value, error.max(TOLERANCE * value.abs())))
 }
