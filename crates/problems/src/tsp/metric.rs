@@ -28,6 +28,11 @@ pub enum Metric {
 }
 
 impl Metric {
+    /// Writes the distance `from` one point to each of the `points`.
+    pub(super) fn distances(self, from: [f64; 3], points: &[[f64; 3]], distances: &mut [f64]) {
+        pulp::Arch::new().dispatch(Row { metric: self, from, points, distances });
+    }
+
     #[inline(always)]
     pub(super) fn distance(self, a: [f64; 3], b: [f64; 3]) -> f64 {
         let (x, y, z) = ((a[0] - b[0]).abs(), (a[1] - b[1]).abs(), (a[2] - b[2]).abs());
@@ -42,6 +47,37 @@ impl Metric {
             Self::PseudoEuclidean => (square / 10.0).sqrt().ceil(),
             Self::Xray1 => nearest(100.0 * turn.max(y).max(z)),
             Self::Xray2 => nearest(100.0 * (turn / 1.25).max(y / 1.5).max(z / 1.15)),
+        }
+    }
+}
+
+/// The work of [`Metric::distances`]. A closure this large is not inlined, and so not vectorized.
+struct Row<'a> {
+    metric: Metric,
+    from: [f64; 3],
+    points: &'a [[f64; 3]],
+    distances: &'a mut [f64],
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    fn fill(self, metric: Metric) {
+        for (distance, &to) in self.distances.iter_mut().zip(self.points) {
+            *distance = metric.distance(self.from, to);
+        }
+    }
+}
+
+impl pulp::WithSimd for Row<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        // The loop is vectorized only for a constant metric. The large instances have these two.
+        match self.metric {
+            Metric::Euclidean => self.fill(Metric::Euclidean),
+            Metric::Ceiling => self.fill(Metric::Ceiling),
+            metric => self.fill(metric),
         }
     }
 }

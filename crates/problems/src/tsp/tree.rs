@@ -76,15 +76,7 @@ impl<'a> Rows<'a> {
         let cities = self.instance.cities;
         match &self.instance.distances {
             Distances::Points(metric, points) if self.matrix.is_empty() => {
-                pulp::Arch::new().dispatch(
-                    #[inline(always)]
-                    || {
-                        let (metric, from) = (*metric, points[city]);
-                        for (distance, &to) in self.buffer.iter_mut().zip(points) {
-                            *distance = metric.distance(from, to);
-                        }
-                    },
-                );
+                metric.distances(points[city], points, &mut self.buffer);
                 &self.buffer
             }
             _ => &self.matrix[city * cities..][..cities],
