@@ -12,6 +12,8 @@
 mod deblurring;
 mod fields;
 mod literature;
+mod regression;
+mod treacherous;
 
 use std::fmt;
 
@@ -22,6 +24,8 @@ use ottimo_core::{Error, Failure, Objective, validate};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_pcg::Pcg64;
+pub use regression::{single_precision_logistic, timestamp_logistic};
+pub use treacherous::{denschnd, flat_valley, mgh10ls, scurly10, streg};
 
 /// Ten times the largest benchmark, and low enough to refuse a nonsensical size before allocating.
 const MAX_DIMENSION: usize = 100_000_000;
@@ -119,6 +123,8 @@ mod tests {
             dixmaan(9, 'A'),
             dixmaan(12, 'L'),
             tridia(7),
+            Ok(flat_valley()),
+            Ok(timestamp_logistic(3.0, 2.0, 1)),
             laplacian(9, 1),
             kernel_regression(200, 1),
             minimal_surface(5),
