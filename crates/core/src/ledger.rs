@@ -180,12 +180,30 @@ impl Ledger {
         self.check_target()
     }
 
+    /// Fails if the best value has reached the target.
+    pub fn check_target(&self) -> Result<(), Status> {
+        match self.limits.target {
+            Some(target) if self.best_value.is_finite() && self.best_value <= target => {
+                Err(Status::TargetReached)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Makes `point` the best, whatever its value. This serves where rounding hides which of two
     /// points is lower, and where the problem has changed.
     pub fn replace_best(&mut self, point: &[f64], value: f64) {
         self.best_point.clear();
         self.best_point.extend_from_slice(point);
         self.best_value = value;
+    }
+
+    /// Takes back the count of the last step, which the target ended before it was complete. The step
+    /// under way completes it, so that a run resumed past its target counts as one that had none.
+    #[doc(hidden)]
+    pub fn reopen_step(&mut self) {
+        self.steps = self.steps.saturating_sub(1);
+        self.settled_evaluations = 0;
     }
 
     /// Replaces the limits, which apply to the totals since the start.
@@ -287,14 +305,5 @@ impl Ledger {
             return Err(Status::IterationLimit);
         }
         self.check_time()
-    }
-
-    fn check_target(&self) -> Result<(), Status> {
-        match self.limits.target {
-            Some(target) if self.best_value.is_finite() && self.best_value <= target => {
-                Err(Status::TargetReached)
-            }
-            _ => Ok(()),
-        }
     }
 }

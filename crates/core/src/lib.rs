@@ -38,6 +38,8 @@ mod limits;
 pub mod line_search;
 pub mod objective;
 mod progress;
+#[doc(hidden)]
+pub mod referee;
 mod report;
 mod status;
 #[doc(hidden)]

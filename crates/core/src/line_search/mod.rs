@@ -21,10 +21,13 @@
 mod armijo;
 mod check;
 mod interpolation;
+mod noise;
 mod wolfe;
 
 pub use armijo::Armijo;
 pub use check::check_line_search;
+#[doc(hidden)]
+pub use noise::Noise;
 pub use wolfe::{StrongWolfe, WeakWolfe};
 
 use crate::Error;

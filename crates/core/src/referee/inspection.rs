@@ -1,0 +1,235 @@
+//! Estimates the Newton step: conjugate gradients on differences of the gradient, in measured units.
+
+use super::allowance::{Allowance, ROUNDING, Remainder};
+use super::units::{self, CLEAR, Units};
+use super::{Finding, Neighbourhood, Occasion, Site};
+use crate::{Status, kernels};
+
+/// The least and the most energy of a probe, as shares of the scale of values. Between them it is
+/// that of the decrease in question. Less would drown in rounding, and more may not be quadratic.
+const PROBE_ENERGY: [f64; 2] = [1e-10, 1e-4];
+
+/// A probe changes the value by at least this many times its noise.
+const ABOVE_NOISE: f64 = 100.0;
+
+/// A probe outside the domain is made again with this share of its energy.
+const RETREAT: f64 = 1e-4;
+
+/// The products for a step that will be taken. With more, a fresh step is the better buy.
+pub(super) const MAX_PRODUCTS: usize = 100;
+
+/// Rounding spoils the finite termination of conjugate gradients; this many times the dimension
+/// makes up for it.
+const SWEEPS: usize = 2;
+
+/// With no more variables than this, a full solve is cheap enough to find even the narrowest valley.
+const FEW_VARIABLES: usize = 10;
+
+/// The system is solved once the energy of the residual is this share of the decrease found.
+const SOLVED: f64 = 1e-8;
+
+/// No direction counts as flatter than this in the measured units, which keeps the step finite.
+const FLATTEST: f64 = 1e-14;
+
+#[derive(Clone, Debug)]
+pub(super) struct Inspection {
+    allowance: Allowance,
+    units: Units,
+    /// The size of each variable, the way that it has come, and its steepest slope on that way.
+    sizes: Vec<f64>,
+    ways: Vec<f64>,
+    steepest: Vec<f64>,
+    /// The products made, and those allowed while the step looks negligible.
+    products: usize,
+    budget: usize,
+    /// The factor on the energy of probes, after some have left the domain.
+    caution: f64,
+    /// The state of conjugate gradients; `residual` is empty before they begin.
+    step: Vec<f64>,
+    decrease: f64,
+    residual: Vec<f64>,
+    direction: Vec<f64>,
+    /// The decrease that the variables promise one at a time: now, and at the beginning.
+    promise: f64,
+    first_promise: f64,
+    is_done: bool,
+    offset: Vec<f64>,
+    change: Vec<f64>,
+}
+
+impl Inspection {
+    pub(super) fn new(
+        allowance: Allowance,
+        curvatures: Vec<f64>,
+        (sizes, ways): (Vec<f64>, Vec<f64>),
+        steepest: Vec<f64>,
+        budget: usize,
+    ) -> Self {
+        let [step, offset, change] = [(); 3].map(|()| vec![0.0; curvatures.len()]);
+        Self {
+            allowance,
+            units: Units::new(curvatures),
+            sizes,
+            ways,
+            steepest,
+            products: 0,
+            budget,
+            caution: 1.0,
+            step,
+            decrease: 0.0,
+            residual: Vec::new(),
+            direction: Vec::new(),
+            promise: 0.0,
+            first_promise: 0.0,
+            is_done: false,
+            offset,
+            change,
+        }
+    }
+
+    pub(super) fn run(
+        &mut self,
+        occasion: Occasion,
+        gradient: &[f64],
+        around: &mut dyn Neighbourhood,
+    ) -> Result<(), Status> {
+        loop {
+            if self.units.need_a_round() {
+                let promise = self.precondition(gradient, around);
+                let round = (gradient, &self.sizes[..], self.probe_energy(promise));
+                self.units.refine(round, (&mut self.offset, &mut self.change), around)?;
+                self.residual.clear();
+                continue;
+            }
+            if self.residual.is_empty() {
+                self.begin(gradient, around);
+            }
+            if occasion == Occasion::Checkup && !units::differ(&self.units.curvatures) {
+                return Ok(());
+            }
+            let left = self.remainder(around);
+            let is_negligible = self.allowance.is_negligible(left);
+            if !self.needs_more(is_negligible) {
+                return Ok(());
+            } else if is_negligible || !self.units.polish() {
+                self.advance(around)?;
+            }
+        }
+    }
+
+    /// The finding, the measures behind it, and the curvatures.
+    pub(super) fn conclude(
+        mut self,
+        site: Site<'_>,
+        around: &dyn Neighbourhood,
+    ) -> (Finding, Remainder, Vec<f64>) {
+        if !(around.inner(&self.step, site.gradient) < 0.0) {
+            // There were no products, or they were too inexact to give a direction of descent.
+            self.precondition(site.gradient, around);
+            self.step.iter_mut().zip(&self.offset).for_each(|(step, up)| *step = -up);
+            self.decrease = self.decrease.max(self.first_promise);
+        }
+        let seen = site.value - around.lowest_value() - self.allowance.blur();
+        self.decrease = self.decrease.max(seen);
+        let left = self.remainder(around);
+        let finding = Finding {
+            step: self.step,
+            decrease: self.decrease,
+            probes: self.units.rounds + self.products as u64,
+            is_negligible: self.units.are_known && self.allowance.is_negligible(left),
+            is_tolerable: self.units.are_known && self.allowance.is_tolerable(left),
+            is_rounding: self.first_promise <= ROUNDING.powi(2) * left.size,
+        };
+        (finding, left, self.units.curvatures)
+    }
+
+    fn begin(&mut self, gradient: &[f64], around: &dyn Neighbourhood) {
+        let residual: Vec<f64> = gradient.iter().map(|g| -g).collect();
+        self.promise = self.precondition(&residual, around);
+        (self.first_promise, self.decrease) = (self.promise, 0.0);
+        (self.products, self.is_done) = (0, false);
+        self.step.fill(0.0);
+        (self.residual, self.direction) = (residual, self.offset.clone());
+    }
+
+    fn needs_more(&self, is_negligible: bool) -> bool {
+        let is_due = self.step.len() <= FEW_VARIABLES && self.products < self.step.len();
+        let unseen = if is_due { 0.0 } else { self.allowance.unseen() };
+        let ignored = unseen.max(SOLVED * self.decrease);
+        let allowed = self.budget.max(if is_negligible { 0 } else { MAX_PRODUCTS });
+        !self.is_done
+            && self.promise > ignored.max(self.allowance.noise / ABOVE_NOISE)
+            && self.products < allowed.min(SWEEPS * self.step.len())
+    }
+
+    /// One step of conjugate gradients.
+    fn advance(&mut self, around: &mut dyn Neighbourhood) -> Result<(), Status> {
+        let h = &self.units.curvatures;
+        let expected = energy(h, &self.direction, &mut self.change, around);
+        let rounding = CLEAR.powi(2) * energy(h, &self.sizes, &mut self.change, around);
+        let wanted = self.caution * self.probe_energy(self.first_promise).max(rounding);
+        let length = (wanted / expected).sqrt();
+        self.offset.iter_mut().zip(&self.direction).for_each(|(o, p)| *o = length * p);
+        let is_usable = around.probe(&self.offset, &mut self.change)?;
+        self.products += 1;
+        if !is_usable {
+            self.caution *= RETREAT;
+            return Ok(());
+        }
+        let curvature = around.inner(&self.direction, &self.change) / length;
+        // Where the function is not convex, the step goes as far as if it were, and is the last.
+        self.is_done = !(curvature > FLATTEST * expected);
+        let multiple = 2.0 * self.promise / curvature.abs().max(FLATTEST * expected);
+        kernels::axpy(multiple, &self.direction, &mut self.step);
+        self.decrease += multiple * self.promise;
+
+        let mut residual = std::mem::take(&mut self.residual);
+        kernels::axpy(-multiple / length, &self.change, &mut residual);
+        let promise = self.precondition(&residual, around);
+        kernels::axpby(1.0, &self.offset, promise / self.promise, &mut self.direction);
+        (self.residual, self.promise) = (residual, promise);
+        Ok(())
+    }
+
+    /// Leaves in `offset` the step that each variable would make alone under this `force`, and
+    /// returns the sum of their decreases.
+    fn precondition(&mut self, force: &[f64], around: &dyn Neighbourhood) -> f64 {
+        for ((step, force), h) in self.offset.iter_mut().zip(force).zip(&self.units.curvatures) {
+            *step = force / h;
+        }
+        around.project(&mut self.offset);
+        0.5 * around.inner(force, &self.offset)
+    }
+
+    fn probe_energy(&self, promise: f64) -> f64 {
+        let [least, most] = PROBE_ENERGY.map(|share| share * self.allowance.scale());
+        let energy = if most > 0.0 { promise.max(least).min(most) } else { promise };
+        energy.max(ABOVE_NOISE * self.allowance.noise)
+    }
+
+    fn remainder(&mut self, around: &dyn Neighbourhood) -> Remainder {
+        let (mut share, mut laggard, mut own_fall) = (0.0, 0.0, 0.0);
+        for (i, (step, size)) in self.step.iter().zip(&self.sizes).enumerate() {
+            if step.abs() > ROUNDING * size && step.abs() / self.ways[i] > share {
+                share = step.abs() / self.ways[i];
+                laggard = self.units.curvatures[i] * size * size * self.step.len() as f64;
+                own_fall = self.steepest[i] * self.ways[i] * self.step.len() as f64;
+            }
+        }
+        let [size, way] = [&self.sizes, &self.ways]
+            .map(|lengths| energy(&self.units.curvatures, lengths, &mut self.change, around));
+        let is_small = SWEEPS * self.step.len() <= MAX_PRODUCTS;
+        Remainder { decrease: self.decrease.abs(), share, size, way, laggard, own_fall, is_small }
+    }
+}
+
+/// The energy of `vector` under these `curvatures`.
+fn energy(
+    curvatures: &[f64],
+    vector: &[f64],
+    scratch: &mut [f64],
+    around: &dyn Neighbourhood,
+) -> f64 {
+    scratch.iter_mut().zip(curvatures).zip(vector).for_each(|((force, h), v)| *force = h * v);
+    around.inner(vector, scratch)
+}
