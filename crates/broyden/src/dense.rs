@@ -3,8 +3,9 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, ColMut, ColRef, Mat, Par};
 use ottimo_core::Error;
-use ottimo_core::kernels::{axpy, dot};
+use ottimo_core::kernels::dot;
 
+use crate::first_steps::FirstSteps;
 use crate::model::{Model, Step, check_memory};
 use crate::settings::{Settings, method};
 use crate::update::{inverse_weight, validate_phi};
@@ -15,6 +16,10 @@ use crate::update::{inverse_weight, validate_phi};
 /// With `p = B s`, `a = s'p`, `b = s'y` and `v = y/b - p/a`, the next matrix is
 /// `B - p p'/a + y y'/b + phi a v v'`. For `phi < 1` the method converges on convex functions
 /// (Byrd, Nocedal and Yuan), superlinearly on strongly convex ones.
+///
+/// The first matrix is the multiple of the identity that fits the first step. With up to 30 variables,
+/// a later step that finds a far softer direction revises it, and the steps so far are applied again
+/// as BFGS updates.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Broyden {
@@ -35,50 +40,67 @@ impl Broyden {
         self
     }
 
-    fn model(&self, n: usize) -> Result<Inverse, Error> {
+    fn model(&self, n: usize) -> Result<Dense, Error> {
         validate_phi(self.phi)?;
         check_memory(n, n)?;
         let [s, y, q] = [(); 3].map(|()| vec![0.0; n]);
         let (h, left, right) = (Mat::zeros(n, n), Mat::zeros(n, 2), Mat::zeros(n, 2));
-        Ok(Inverse { phi: self.phi, fresh: true, h, s, y, q, left, right })
+        let first = FirstSteps::new(n);
+        Ok(Dense { phi: self.phi, first, inverse: Inverse { h, q, left, right }, s, y })
     }
 }
 
 method!(Broyden);
 
-/// The inverse `H` of the model, with `q = H y` and the factors of its rank-two update.
-struct Inverse {
+struct Dense {
     phi: f64,
-    fresh: bool,
-    h: Mat<f64>,
+    first: FirstSteps,
+    inverse: Inverse,
     s: Vec<f64>,
     y: Vec<f64>,
+}
+
+impl Model for Dense {
+    fn restart(&mut self, _: &[f64], _: &[f64]) -> Result<(), Error> {
+        self.first.forget();
+        Ok(())
+    }
+
+    fn update(&mut self, step: Step<'_>, direction: &mut [f64]) -> Result<(), Error> {
+        let Self { phi, first, inverse, s, y } = self;
+        step.write_pair(direction, s, y);
+        // The step was along -H g, so B s is known without B.
+        let (mut phi, mut a) = (*phi, -step.length * dot(s, step.old_gradient));
+        if let Some(eigenvalue) = first.rescale(&step, s, y) {
+            inverse.h.fill(0.0);
+            inverse.h.diagonal_mut().fill(1.0 / eigenvalue);
+            a = eigenvalue * dot(s, s);
+            // With another start, the `a` of later steps is unknown, and only BFGS does without it.
+            for (s, y) in first.earlier() {
+                phi = 0.0;
+                inverse.learn(s, y, (phi, 0.0, dot(s, y)));
+            }
+        }
+        inverse.learn(s, y, (phi, a, step.curvature));
+        multiply(&inverse.h, -1.0, step.gradient, direction);
+        Ok(())
+    }
+}
+
+/// The inverse `H` of the model, with `q = H y` and the factors of its rank-two update.
+struct Inverse {
+    h: Mat<f64>,
     q: Vec<f64>,
     left: Mat<f64>,
     right: Mat<f64>,
 }
 
-impl Model for Inverse {
-    fn restart(&mut self, _: &[f64], _: &[f64]) -> Result<(), Error> {
-        self.fresh = true;
-        Ok(())
-    }
-
-    fn update(&mut self, step: Step<'_>, direction: &mut [f64]) -> Result<(), Error> {
-        let Self { phi, fresh, h, s, y, q, left, right } = self;
-        step.write_pair(direction, s, y);
-        // The step was along -H g, so B s is known without B.
-        let mut a = -step.length * dot(s, step.old_gradient);
-        if std::mem::take(fresh) {
-            let eigenvalue = step.mean_eigenvalue();
-            h.fill(0.0);
-            h.diagonal_mut().fill(1.0 / eigenvalue);
-            a = eigenvalue * dot(s, s);
-        }
+impl Inverse {
+    fn learn(&mut self, s: &[f64], y: &[f64], (phi, a, b): (f64, f64, f64)) {
+        let Self { h, q, left, right } = self;
         multiply(h, 1.0, y, q);
-        multiply(h, -1.0, step.gradient, direction);
-        let (b, c) = (step.curvature, dot(y, q));
-        let theta = inverse_weight(*phi, a, b, c);
+        let c = dot(y, q);
+        let theta = inverse_weight(phi, a, b, c);
 
         // H gains s s'/b - q q'/c + theta c w w', where w = s/b - q/c.
         for i in 0..s.len() {
@@ -87,10 +109,6 @@ impl Model for Inverse {
             (left[(i, 1)], right[(i, 1)]) = (q[i], -q[i] / c - theta * w);
         }
         matmul(h.as_mut(), Accum::Add, left.as_ref(), right.transpose(), 1.0, Par::Seq);
-        for k in 0..2 {
-            axpy(-dot(right.col_as_slice(k), step.gradient), left.col_as_slice(k), direction);
-        }
-        Ok(())
     }
 }
 

@@ -20,18 +20,20 @@
 //!
 //! | Method | Use it for | Memory |
 //! |---|---|---|
-//! | [`Lbfgs`] | anything smooth; with an [`algebra`], signals and images | 27 vectors |
-//! | [`LBroyden`] | the least memory | 9 to 12 vectors |
+//! | [`Lbfgs`] | anything smooth; with an [`algebra`], signals and images | 30 vectors |
+//! | [`LBroyden`] | the least memory | 12 to 15 vectors |
 //! | [`Broyden`] | up to some hundreds of variables, badly conditioned | a dense matrix |
-//! | [`Hybrid`], [`Preserving`] | the study of adaptive algebras | 20 to 30 vectors |
-//! | [`Newton`], [`SteepestDescent`] | baselines | dense matrices; 6 vectors |
+//! | [`Hybrid`], [`Preserving`] | the study of adaptive algebras | 23 to 33 vectors |
+//! | [`Newton`], [`SteepestDescent`] | baselines | dense matrices; 9 vectors |
 //!
 //! All have the same tolerances, limits and [`line_search`] option, and the same stepwise [`Run`].
-//! The [`Certificate`] says what "converged" means. If a run stalls, try [`check_objective`].
+//! The [`Certificate`] says what "converged" means. A run that stalls says why, in a [`Stall`]; if it
+//! makes no progress, try [`check_objective`].
 
 mod adaptive;
 mod dense;
 mod descent;
+mod first_steps;
 mod frame;
 mod lbfgs;
 mod lbroyden;
@@ -40,6 +42,7 @@ mod newton;
 mod point;
 #[cfg(test)]
 mod reference;
+mod rescaled;
 mod run;
 mod settings;
 mod steepest;
@@ -54,8 +57,8 @@ pub use lbroyden::LBroyden;
 pub use newton::Newton;
 pub use ottimo_algebra as algebra;
 pub use ottimo_core::{
-    Control, Error, Failure, Limits, Objective, Progress, Status, check_objective, line_search,
-    objective,
+    Cancellation, Control, Error, Failure, Limits, Objective, Progress, Stall, Status,
+    check_objective, line_search, objective,
 };
 pub use run::Run;
 pub use steepest::SteepestDescent;

@@ -1,6 +1,8 @@
 //! What tells one method from another: its model `B` of the Hessian.
 
-use ottimo_core::{Error, Status};
+use ottimo_core::{Error, Ledger, Objective, Status};
+
+use crate::point::Point;
 
 /// A step `s = length * direction` that has been taken, with `y = gradient - old_gradient`.
 #[derive(Clone, Copy)]
@@ -13,9 +15,6 @@ pub(crate) struct Step<'a> {
     pub(crate) old_gradient: &'a [f64],
     pub(crate) gradient: &'a [f64],
 }
-
-/// Writes the gradient at a point, at the cost of an evaluation.
-pub(crate) type Probe<'a> = dyn FnMut(&[f64], &mut [f64]) -> Result<(), Status> + 'a;
 
 /// A source of directions `-B^-1 g`. Only an algebra from outside can make one fail.
 pub(crate) trait Model: Send {
@@ -32,14 +31,18 @@ pub(crate) trait Model: Send {
         None
     }
 
-    /// Lets the model look around `x` and replace the `direction`. After an `Err`, the same call
+    /// Tells the model the length of a unit of each variable. Its steps and gradients come in those
+    /// units from now on, except in [`refine`](Self::refine).
+    fn set_units(&mut self, _units: &[f64]) {}
+
+    /// Lets the model look around a point and replace the `direction`. After an `Err`, the same call
     /// is made again when the run resumes.
     fn refine(
         &mut self,
-        _x: &[f64],
-        _gradient: &[f64],
+        _at: &Point,
         _direction: &mut [f64],
-        _probe: &mut Probe<'_>,
+        _f: &mut dyn Objective,
+        _ledger: &mut Ledger,
     ) -> Result<(), Status> {
         Ok(())
     }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::{factor, solve};
 use faer::{ColMut, Mat, MatRef, Par};
-use ottimo_core::kernels::{all_finite, axpby, max_norm};
-use ottimo_core::{Error, Status};
+use ottimo_core::kernels::{all_finite, axpby};
+use ottimo_core::{Error, Ledger, Objective, Status};
 
-use crate::model::{Model, Probe, Step, check_memory};
+use crate::model::{Model, Step, check_memory};
+use crate::point::Point;
 use crate::settings::{Settings, method};
 use crate::steepest::ScaledIdentity;
 
@@ -68,6 +69,7 @@ impl Newton {
             entries: vec![0.0; n * n],
             columns_done: 0,
             length: 0.0,
+            units: vec![1.0; n],
             vector: vec![0.0; n],
             factor: Mat::zeros(n, n),
             scratch: MemBuffer::new(scratch),
@@ -90,6 +92,8 @@ struct Factored {
     columns_done: usize,
     /// The largest size of `x` so far. It sets the differences even when `x` nears zero.
     length: f64,
+    /// The length of a unit of each variable, in which sizes and shifts are measured.
+    units: Vec<f64>,
     vector: Vec<f64>,
     factor: Mat<f64>,
     scratch: MemBuffer,
@@ -100,22 +104,29 @@ impl Model for Factored {
         ScaledIdentity.update(step, direction)
     }
 
+    fn set_units(&mut self, units: &[f64]) {
+        self.units.copy_from_slice(units);
+        self.length = 0.0;
+    }
+
     fn refine(
         &mut self,
-        x: &[f64],
-        gradient: &[f64],
+        at: &Point,
         direction: &mut [f64],
-        probe: &mut Probe<'_>,
+        f: &mut dyn Objective,
+        ledger: &mut Ledger,
     ) -> Result<(), Status> {
+        let Point { x, gradient, .. } = at;
         if let Some(hessian) = &self.hessian {
             self.entries.fill(0.0);
             hessian(x, &mut self.entries);
         } else {
-            self.length = self.length.max(max_norm(x)).max(max_norm(direction));
-            self.difference(x, gradient, probe)?;
+            self.length = self.length.max(self.size(x)).max(self.size(direction));
+            self.difference(at, f, ledger)?;
         }
-        let largest = max_norm(&self.entries);
-        if largest.is_normal() && SHIFTS.iter().any(|shift| self.factorize(shift * largest)) {
+        let is_factored = self.factorize_shifted(ledger)?;
+        self.columns_done = 0;
+        if is_factored {
             self.vector.iter_mut().zip(gradient).for_each(|(entry, g)| *entry = -g);
             let right_side = ColMut::from_slice_mut(&mut self.vector).as_mat_mut();
             let stack = MemStack::new(&mut self.scratch);
@@ -129,20 +140,49 @@ impl Model for Factored {
 }
 
 impl Factored {
-    fn difference(&mut self, x: &[f64], g: &[f64], probe: &mut Probe<'_>) -> Result<(), Status> {
+    /// The largest entry of `vector`, in units.
+    fn size(&self, vector: &[f64]) -> f64 {
+        vector.iter().zip(&self.units).fold(0.0, |size, (v, unit)| size.max(v.abs() / unit))
+    }
+
+    fn difference(
+        &mut self,
+        at: &Point,
+        f: &mut dyn Objective,
+        ledger: &mut Ledger,
+    ) -> Result<(), Status> {
+        let (x, g) = (&at.x, &at.gradient);
         let n = x.len();
         self.vector.copy_from_slice(x);
         for j in self.columns_done..n {
             let column = &mut self.entries[j * n..][..n];
-            self.vector[j] += DIFFERENCE * x[j].abs().max(SMALL_ENTRY * self.length);
-            probe(&self.vector, column)?;
+            self.vector[j] +=
+                DIFFERENCE * x[j].abs().max(SMALL_ENTRY * self.length * self.units[j]);
+            ledger.evaluate(|| f.evaluate(&self.vector, column))?;
             let over_step = 1.0 / (self.vector[j] - x[j]);
             axpby(-over_step, g, over_step, column);
             self.vector[j] = x[j];
             self.columns_done += 1;
         }
-        self.columns_done = 0;
         Ok(())
+    }
+
+    /// Whether any of the shifts makes the Hessian positive definite.
+    fn factorize_shifted(&mut self, ledger: &Ledger) -> Result<bool, Status> {
+        let columns = self.entries.chunks_exact(self.units.len().max(1)).zip(&self.units);
+        let scaled = columns.flat_map(|(column, across)| {
+            column.iter().zip(&self.units).map(move |(entry, unit)| (entry * unit * across).abs())
+        });
+        let largest = scaled.fold(0.0, f64::max);
+        if largest.is_normal() && all_finite(&self.entries) {
+            for shift in SHIFTS {
+                ledger.check_time()?;
+                if self.factorize(shift * largest) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Whether the symmetric part of the Hessian, plus `shift`, has a Cholesky factor.
@@ -151,7 +191,7 @@ impl Factored {
         let hessian = MatRef::from_column_major_slice(&self.entries, n, n);
         for j in 0..n {
             (j..n).for_each(|i| self.factor[(i, j)] = 0.5 * (hessian[(i, j)] + hessian[(j, i)]));
-            self.factor[(j, j)] += shift;
+            self.factor[(j, j)] += shift / self.units[j] / self.units[j];
         }
         let (matrix, stack) = (self.factor.as_mut(), MemStack::new(&mut self.scratch));
         factor::cholesky_in_place(matrix, Default::default(), Par::Seq, stack, Default::default())

@@ -1,5 +1,6 @@
 //! A point with its value and gradient.
 
+use ottimo_core::referee::Site;
 use ottimo_core::{Ledger, Objective, Status, kernels};
 
 use crate::tile::{Prefetcher, Sum, TILE};
@@ -68,6 +69,11 @@ impl Point {
                 }
             },
         );
+    }
+
+    pub(crate) fn site(&self) -> Site<'_> {
+        let Self { x, value, gradient, gradient_norm } = self;
+        Site { x, value: *value, gradient, gradient_norm: *gradient_norm }
     }
 
     /// Whether the point is in the domain of the function.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ottimo_core::{Control, Error, Ledger, Limits, Objective, Progress, Status};
+use ottimo_core::{Cancellation, Control, Error, Ledger, Limits, Objective, Progress, Status};
 
 use crate::Report;
 use crate::descent::Descent;
@@ -11,8 +11,8 @@ use crate::settings::Settings;
 
 /// A run in progress. It does not hold the function: pass the same one to every call.
 ///
-/// A run that a limit or an observer stopped can go on, and then makes the very evaluations that it
-/// would have made without the pause.
+/// A run that a limit, an observer or a cancellation stopped can go on. It then makes the very
+/// evaluations, and reports the very counts, that it would have without the pause.
 ///
 /// ```
 /// use ottimo_broyden::{Lbfgs, Limits, Status, objective};
@@ -72,6 +72,12 @@ impl Run {
     /// Replaces the limits, which apply to the totals since the start.
     pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
         self.ledger.set_limits(limits)
+    }
+
+    /// Ends the run as [`Cancelled`](Status::Cancelled) when `cancellation` is cancelled, even in the
+    /// middle of an iteration. It replaces any earlier one.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.ledger.set_cancellation(cancellation);
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            tolerance: Tolerance::Relative(1e-8),
+            tolerance: Tolerance::Relative(Tolerance::DEFAULT),
             limits: Limits::new(),
             line_search: Arc::new(StrongWolfe::new()),
         }
@@ -53,7 +53,8 @@ macro_rules! method {
             }
 
             /// Converges once the Euclidean norm of the gradient is at most `norm`. This replaces
-            /// the relative [`tolerance`](Self::tolerance): the one set last holds.
+            /// the relative [`tolerance`](Self::tolerance): the one set last holds. The norm is then
+            /// the whole test, so it must suit the units of every variable.
             pub fn gradient_tolerance(mut self, norm: f64) -> Self {
                 self.settings.tolerance = $crate::stopping::Tolerance::Absolute(norm);
                 self

@@ -1,4 +1,5 @@
-//! When a run has converged, and when it is getting nowhere.
+//! When a run looks converged by the norms of whole vectors, and when it is getting nowhere. The
+//! referee of `ottimo-core` has the last word on both.
 
 use ottimo_core::kernels::{distance_squared, norm};
 use ottimo_core::{Error, validate};
@@ -24,8 +25,12 @@ const CONFIRMATIONS: u32 = 16;
 /// start excuse a poor result.
 const START_SHARE: f64 = 1e-2;
 
+/// A distance below this share of the start's size needs no confirmation: the start itself is hardly
+/// known better.
+const SPENT: f64 = 1e-15;
+
 /// Near a singular minimum `x` crawls long after the value has vanished. After this many such
-/// iterations, a looser distance will do.
+/// iterations, a looser distance is worth an inspection.
 const CRAWL: u32 = 300;
 
 /// Iterations allowed with neither a lower value nor a smaller gradient, besides half of all those
@@ -38,20 +43,19 @@ const PATIENCE: u64 = 20;
 /// at most [`threshold`](Self::threshold). Such a point is stationary; if the function is convex,
 /// it is a minimum.
 ///
-/// With a relative `tolerance` the threshold is that fraction of the gradient at the start. A far
-/// start makes this lax, so while it can make progress the run also waits until:
-/// - the distance left, estimated from the last curvature, is below `tolerance^0.75 |x|`; and
-/// - `|gradient| |x|` is below `sqrt(tolerance) |f|`, or `|f|` has fallen by `tolerance` and
-///   several more iterations confirm the estimate of the distance.
-///
-/// Where `x` nears zero, the start gives `|x|` its scale. Where the value has so fallen but `x`
-/// only crawls, as at a singular minimum, a few hundred iterations at a looser distance will do.
+/// With a relative `tolerance` the threshold is that fraction of the gradient at the start. One stiff
+/// variable or a far start makes this lax, so the claim also needs the Newton step to be negligible
+/// in each variable's own units. The run measures those units and estimates that step with a few more
+/// evaluations, unless every entry of the gradient has plainly vanished. A step is negligible if it
+/// promises far less than `tolerance` times the value and its fall, or if the value has fallen to zero
+/// within 14 digits; and no variable may have more than a small share of its way left. Otherwise the
+/// run takes the step and goes on.
 ///
 /// A start at the minimum leaves no room to fall. There one more evaluation measures the gradient
 /// that rounding `x` can cause, and the threshold rises to that.
 ///
-/// A converged run reports the point that passed the test. Another point may have had a value
-/// lower by rounding.
+/// A converged run reports a point whose gradient is within the threshold. Another point may have had
+/// a value lower by a negligible amount.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
@@ -78,6 +82,13 @@ pub(crate) enum Tolerance {
 }
 
 impl Tolerance {
+    pub(crate) const DEFAULT: f64 = 1e-8;
+
+    /// The tolerance by which an inspection tells whether a step matters.
+    pub(crate) fn relative(self) -> f64 {
+        if let Self::Relative(tolerance) = self { tolerance } else { Self::DEFAULT }
+    }
+
     pub(crate) fn validate(self) -> Result<(), Error> {
         match self {
             Self::Relative(t) => {
@@ -135,23 +146,30 @@ impl Test {
         point.gradient_norm <= self.threshold
     }
 
-    /// The whole test, for each iterate in turn. `flatness` gives the inverse of the curvature
-    /// along the last step.
-    pub(crate) fn holds(&mut self, point: &Point, flatness: impl FnOnce() -> f64) -> bool {
+    /// Whether `point` passes with nothing left for the referee to doubt.
+    pub(crate) fn is_met_outright(&self, point: &Point) -> bool {
+        let is_absolute = matches!(self.tolerance, Tolerance::Absolute(_));
+        self.gradient_is_small(point) && (is_absolute || point.gradient_norm == 0.0)
+    }
+
+    /// Whether the norms of whole vectors suggest a minimum, for each iterate in turn. `curvature`
+    /// is that along the last step.
+    pub(crate) fn suggests_a_minimum(&mut self, point: &Point, curvature: f64) -> bool {
         let streak = std::mem::take(&mut self.streak);
         match self.tolerance {
             _ if !self.gradient_is_small(point) => false,
-            Tolerance::Relative(tolerance) if point.gradient_norm > 0.0 => {
+            Tolerance::Relative(tolerance) => {
                 let own_size = norm(&point.x);
                 let size = own_size.max(self.start_norm);
-                let distance = point.gradient_norm * flatness();
+                let distance = point.gradient_norm / curvature.max(0.0);
                 let near = distance <= tolerance.powf(0.75) * own_size.max(START_SHARE * size);
                 let level = point.gradient_norm * size <= tolerance.sqrt() * point.value.abs();
                 let vanished = point.value.abs() <= tolerance * self.start_value.abs();
                 if vanished && distance <= tolerance.sqrt() * size {
                     self.streak = if near { streak + 1 } else { 0 };
                     self.crawled += 1;
-                    if self.streak > CONFIRMATIONS || self.crawled > CRAWL {
+                    let is_spent = distance <= SPENT * self.start_norm;
+                    if self.streak > CONFIRMATIONS || self.crawled > CRAWL || is_spent {
                         return true;
                     }
                 }
@@ -175,24 +193,19 @@ impl Test {
         (size > ENDLESS * length).then_some(if falling { Runaway::Falling } else { Runaway::Flat })
     }
 
-    /// The neighbour of `point` that [`allow_for_rounding`](Self::allow_for_rounding) needs. A run
-    /// that has left the scale of its start gets none: it may be running off to infinity.
+    /// The neighbour of `point` that [`rounding`](Self::rounding) needs, if the tolerance allows for
+    /// rounding at all.
     pub(crate) fn neighbour(&self, point: &Point) -> Option<Point> {
         let relative = matches!(self.tolerance, Tolerance::Relative(tolerance) if tolerance > 0.0);
         let nudged = point.x.iter().zip(&point.gradient).map(|(x, g)| x - (NUDGE * x).copysign(*g));
-        (relative && norm(&point.x) < 2.0 * self.start_norm).then(|| Point::new(nudged.collect()))
+        relative.then(|| Point::new(nudged.collect()))
     }
 
-    /// Whether the gradient at `point` is mere rounding. If so, the threshold rises to cover it.
-    pub(crate) fn allow_for_rounding(&mut self, point: &Point, neighbour: &Point) -> bool {
-        let Tolerance::Relative(tolerance) = self.tolerance else { return false };
+    /// The gradient norm that rounding `point` can cause; zero if its `neighbour` does not tell.
+    pub(crate) fn rounding(&self, point: &Point, neighbour: &Point) -> f64 {
         let sensitivity = distance_squared(&point.gradient, &neighbour.gradient).sqrt() / NUDGE;
-        let rounding = tolerance.min(ROUNDING) * sensitivity;
-        let covered = neighbour.is_finite() && (point.gradient_norm..f64::MAX).contains(&rounding);
-        if covered {
-            self.threshold = self.threshold.max(rounding);
-        }
-        covered
+        let rounding = self.tolerance.relative().min(ROUNDING) * sensitivity;
+        if neighbour.is_finite() && rounding.is_finite() { rounding } else { 0.0 }
     }
 }
 

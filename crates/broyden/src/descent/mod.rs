@@ -1,25 +1,22 @@
 //! The loop of every method: choose a direction, search along it, test the new point.
 
+mod ending;
+mod probes;
+
 use std::sync::Arc;
 
 use ottimo_core::kernels::{dot, norm};
-use ottimo_core::line_search::{Line, LineSearch, Verdict};
-use ottimo_core::{Error, Failure, Ledger, Method, Objective, Status, validate};
+use ottimo_core::line_search::{Line, LineSearch, Noise, Verdict};
+use ottimo_core::referee::{Occasion, Referee};
+use ottimo_core::{Error, Failure, Ledger, Method, Objective, Stall, Status, validate};
 
+use self::probes::Best;
 use crate::Certificate;
 use crate::model::{Model, Step};
 use crate::point::Point;
+use crate::rescaled::Rescaled;
 use crate::settings::Settings;
-use crate::stopping::{Runaway, Test, Watch};
-
-/// A smooth function fails few searches. This many mean kinks or a wrong gradient.
-const MAX_FAILURES: u32 = 30;
-
-/// No jump between values larger than this fraction of them is put down to noise.
-const MAX_NOISE: f64 = 1e-6;
-
-/// The noise is taken as this multiple of the largest jump that a search happened to see.
-const NOISE_MARGIN: f64 = 4.0;
+use crate::stopping::{Test, Watch};
 
 /// What to do next. A limit may interrupt any evaluation, and the run resumes from here.
 #[derive(Clone, Copy)]
@@ -33,42 +30,59 @@ enum Task {
     Update,
     OpenLine,
     Search(Verdict),
+    /// Go on after a failed search, if anything is left to try.
+    Recover {
+        may_restart: bool,
+    },
     /// See whether a plateau is that of rounding.
     Doubt,
-    /// Decide how the run ends, since it can go no farther.
-    GiveUp,
+    /// Find out why the run can go no farther.
+    GiveUp(Stall),
+    /// Have the referee estimate what is left to gain.
+    Inspect(Occasion),
     End(Status),
+    Stall(Stall),
+}
+
+/// Where the direction of a search comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    /// A restart, so that another would change nothing.
+    Gradient,
+    Model,
+    /// An inspection, which says how the run ends if its step leads nowhere.
+    Referee,
 }
 
 pub(crate) struct Descent {
-    model: Box<dyn Model>,
+    model: Rescaled,
     line_search: Arc<dyn LineSearch + Send + Sync>,
     test: Test,
     watch: Watch,
+    referee: Referee,
     task: Task,
     point: Point,
     /// The latest trial; between searches, the previous iterate.
     trial: Point,
-    trial_reached_target: bool,
+    best: Best,
     direction: Vec<f64>,
+    source: Source,
     line: Line,
     /// The decrease that the slope should promise over the first trial after a restart.
     promise: f64,
-    /// Whether the direction comes from a restart, so that another would change nothing.
-    restarted: bool,
+    /// The curvature along the last step, where it was worked out.
+    stiffness: f64,
     failures: u32,
-    /// The error of the values, as far as failed searches have shown it.
-    noise: f64,
-    /// The largest value that the noise may come from, by cancellation.
-    value_scale: f64,
-    best_gradient_norm: f64,
+    noise: Noise,
+    /// The gradient norm that rounding the iterate can cause, if it has been measured.
+    rounding: f64,
 }
 
 impl<'a> Method<dyn Objective + 'a> for Descent {
     fn step(&mut self, f: &mut (dyn Objective + 'a), ledger: &mut Ledger) -> Result<(), Status> {
         validate::length("the start", self.point.x.len(), f.dimension())
             .map_err(|error| ledger.fail(error.into()))?;
-        self.trial_reached_target = false;
+        self.best.resume(ledger);
         loop {
             self.task = match self.task {
                 Task::Start => return self.begin(f, ledger),
@@ -78,45 +92,49 @@ impl<'a> Method<dyn Objective + 'a> for Descent {
                 Task::Search(Verdict::Try(step)) => self.try_step(step, f, ledger)?,
                 Task::Search(Verdict::Accept) => return self.advance(ledger),
                 Task::Search(Verdict::Unbounded) => Task::End(Status::Unbounded),
-                Task::Search(_) => self.recover(f, ledger)?,
+                Task::Search(_) => self.fail_search(ledger),
+                Task::Recover { may_restart } => self.recover(may_restart, f, ledger)?,
                 Task::Return => return self.return_to_best(f, ledger),
                 Task::Doubt => self.doubt(f, ledger)?,
-                Task::GiveUp => self.give_up(f, ledger)?,
+                Task::GiveUp(cause) => self.give_up(cause, f, ledger)?,
+                Task::Inspect(occasion) => self.inspect(occasion, f, ledger)?,
                 Task::End(status) => return Err(status),
+                Task::Stall(cause) => return Err(ledger.stall(cause)),
             };
+            self.best.check_target(ledger)?;
         }
     }
 
     fn iterate(&self) -> (&[f64], f64) {
-        let point = if self.trial_reached_target { &self.trial } else { &self.point };
-        (&point.x, point.value)
+        self.best.at_target().unwrap_or((&self.point.x, self.point.value))
     }
 }
 
 impl Descent {
     pub(crate) fn new(settings: &Settings, model: Box<dyn Model>, start: &[f64]) -> Self {
         Self {
-            model,
+            model: Rescaled::new(model),
             line_search: Arc::clone(&settings.line_search),
             test: Test::new(settings.tolerance),
             watch: Watch::new(),
+            referee: Referee::new(settings.tolerance.relative(), start, start.len()).patient(),
             task: Task::Start,
             point: Point::new(start.to_vec()),
             trial: Point::new(vec![0.0; start.len()]),
-            trial_reached_target: false,
+            best: Best::new(),
             direction: vec![0.0; start.len()],
+            source: Source::Gradient,
             line: Line::new(0.0, 0.0),
             promise: 0.0,
-            restarted: false,
+            stiffness: 0.0,
             failures: 0,
-            noise: 0.0,
-            value_scale: 0.0,
-            best_gradient_norm: f64::INFINITY,
+            noise: Noise::default(),
+            rounding: 0.0,
         }
     }
 
     pub(crate) fn certificate(&self) -> Certificate {
-        Certificate { gradient_norm: self.best_gradient_norm, threshold: self.test.threshold }
+        Certificate { gradient_norm: self.best.gradient_norm, threshold: self.test.threshold }
     }
 
     fn begin(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<(), Status> {
@@ -124,7 +142,7 @@ impl Descent {
         require_finite(&self.point, "the start", ledger)?;
         self.test.begin(&self.point);
         self.promise = first_promise(&self.point);
-        self.value_scale = self.point.value.abs();
+        self.noise = Noise::new(self.point.value);
         self.start_afresh(ledger)
     }
 
@@ -137,22 +155,19 @@ impl Descent {
     }
 
     fn start_afresh(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
-        self.make_point_best(ledger);
+        self.best.replace(&self.point, ledger);
+        self.referee.note(self.point.site());
+        self.rounding = 0.0;
         self.task = Task::Restart;
-        if self.test.holds(&self.point, || f64::INFINITY) {
+        if self.test.is_met_outright(&self.point) {
             self.task = self.converge(ledger);
         }
         self.outcome(ledger)
     }
 
     fn restart(&mut self) -> Result<Task, Error> {
-        let Point { gradient, gradient_norm, .. } = &self.point;
-        let length = self.promise / gradient_norm;
-        for (d, g) in self.direction.iter_mut().zip(gradient) {
-            *d = -length * (g / gradient_norm);
-        }
-        self.restarted = true;
-        self.model.restart(gradient, &self.direction).map(|()| Task::OpenLine)
+        self.source = Source::Gradient;
+        self.model.restart(&self.point, self.promise, &mut self.direction).map(|()| Task::OpenLine)
     }
 
     fn update(&mut self) -> Result<Task, Error> {
@@ -168,20 +183,23 @@ impl Descent {
             old_gradient: &self.trial.gradient,
             gradient: &self.point.gradient,
         };
-        self.restarted = false;
+        self.source = Source::Model;
         self.model.update(step, &mut self.direction).map(|()| Task::OpenLine)
     }
 
     fn open_line(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {
-        let Point { x, gradient, value, .. } = &self.point;
-        let mut probe = |x: &[f64], g: &mut [f64]| ledger.evaluate(|| f.evaluate(x, g)).map(drop);
-        self.model.refine(x, gradient, &mut self.direction, &mut probe)?;
-        let known = self.model.slope().filter(|_| !self.restarted);
+        self.model.inner.refine(&self.point, &mut self.direction, f, ledger)?;
+        Ok(self.begin_search())
+    }
+
+    fn begin_search(&mut self) -> Task {
+        let Point { gradient, value, .. } = &self.point;
+        let known = self.model.inner.slope().filter(|_| self.source == Source::Model);
         let slope = known.unwrap_or_else(|| dot(gradient, &self.direction));
         self.line.reset(*value, slope);
-        self.line.raise_noise(self.noise);
+        self.line.raise_noise(self.noise.level(*value));
         let descends = slope < 0.0 && slope.is_finite();
-        Ok(Task::Search(if descends { Verdict::Try(1.0) } else { Verdict::Fail }))
+        Task::Search(if descends { Verdict::Try(1.0) } else { Verdict::Fail })
     }
 
     fn try_step(
@@ -197,106 +215,27 @@ impl Descent {
         }
         let slope = self.trial.evaluate_along(&self.direction, f, ledger)?;
         self.line.push(step, self.trial.value, slope);
-        self.task = Task::Search(self.line_search.judge(&self.line));
-
-        // Of equal values, which are common near a minimum, the smaller gradient is the better.
-        let rank = (self.trial.value, self.trial.gradient_norm);
-        if self.trial.is_finite() && rank < (ledger.best_value(), self.best_gradient_norm) {
-            ledger.replace_best(&self.trial.x, self.trial.value);
-            self.best_gradient_norm = self.trial.gradient_norm;
-            let reached = ledger.record(&self.trial.x, self.trial.value);
-            self.trial_reached_target = reached.is_err();
-            reached?;
-        }
-        Ok(self.task)
+        self.best.offer(&self.trial, ledger);
+        self.noise.learn(&mut self.line);
+        let verdict = self.line_search.judge(&self.line);
+        let ratio = self.trial.gradient_norm / self.point.gradient_norm;
+        Ok(match self.noise.review(&self.line, verdict, ratio) {
+            Some(verdict) => Task::Search(verdict),
+            None if self.source == Source::Referee => Task::Search(Verdict::Fail),
+            None => Task::GiveUp(Stall::Noise),
+        })
     }
 
     /// Makes the accepted trial the iterate.
     fn advance(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
         std::mem::swap(&mut self.point, &mut self.trial);
         self.watch.note(&self.point, self.line.noise());
-        let (length, curvature) = (self.line.latest().step, self.curvature());
+        self.referee.note(self.point.site());
+        self.rounding = 0.0;
         // Doubling lets a search that only backtracks speed up where the function is not convex.
-        self.promise = -2.0 * length * self.line.origin().slope;
-        let flatness = || (length * norm(&self.direction)).powi(2) / curvature.max(0.0);
-
-        self.task = if let Some(runaway) = self.test.runaway(&self.trial, &self.point) {
-            match runaway {
-                Runaway::Falling => Task::End(Status::Unbounded),
-                Runaway::Flat => Task::GiveUp,
-            }
-        } else if self.test.holds(&self.point, flatness) {
-            self.converge(ledger)
-        } else if self.watch.is_stuck() {
-            Task::GiveUp
-        } else if self.watch.has_doubts() {
-            Task::Doubt
-        } else {
-            Task::Update
-        };
+        self.promise = -2.0 * self.line.latest().step * self.line.origin().slope;
+        self.task = self.judge_iterate(ledger);
         self.outcome(ledger)
-    }
-
-    /// Goes on after a failed search, if anything is left to try.
-    fn recover(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {
-        if self.gradient_is_rounding(f, ledger)? {
-            return Ok(self.converge(ledger));
-        }
-        self.failures += 1;
-        let noisier = self.learn_noise();
-        Ok(if self.failures > MAX_FAILURES {
-            Task::End(Status::Stalled)
-        } else if self.has_seen_better(ledger) {
-            Task::Return
-        } else if noisier || !self.restarted {
-            Task::Restart
-        } else {
-            Task::GiveUp
-        })
-    }
-
-    fn doubt(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {
-        Ok(if self.gradient_is_rounding(f, ledger)? { self.converge(ledger) } else { Task::Update })
-    }
-
-    fn give_up(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<Task, Status> {
-        let small = self.test.gradient_is_small(&self.point);
-        if !self.has_seen_better(ledger) && (small || self.gradient_is_rounding(f, ledger)?) {
-            return Ok(self.converge(ledger));
-        }
-        Ok(Task::End(Status::Stalled))
-    }
-
-    /// Ends at the iterate, which has passed the test, unless a trial was clearly lower.
-    fn converge(&mut self, ledger: &mut Ledger) -> Task {
-        if self.has_seen_better(ledger) {
-            return Task::Return;
-        }
-        self.make_point_best(ledger);
-        Task::End(Status::Converged)
-    }
-
-    fn gradient_is_rounding(
-        &mut self,
-        f: &mut dyn Objective,
-        ledger: &mut Ledger,
-    ) -> Result<bool, Status> {
-        let Some(mut neighbour) = self.test.neighbour(&self.point) else { return Ok(false) };
-        neighbour.evaluate(f, ledger)?;
-        Ok(self.test.allow_for_rounding(&self.point, &neighbour))
-    }
-
-    /// Takes as noise the changes of value, in a failed search, that the slopes cannot explain.
-    fn learn_noise(&mut self) -> bool {
-        let origin = self.line.origin();
-        let credible = MAX_NOISE * origin.value.abs().max(MAX_NOISE * self.value_scale);
-        let jumps = self.line.trials().iter().filter_map(|trial| {
-            let jump = (trial.value - origin.value).abs();
-            let explained = trial.step * (origin.slope.abs() + trial.slope.abs());
-            (jump > explained && jump <= credible).then_some(jump)
-        });
-        self.noise = self.noise.max(NOISE_MARGIN * jumps.fold(0.0, f64::max));
-        self.noise > self.line.noise()
     }
 
     /// `s'y` for the step just accepted.
@@ -305,19 +244,11 @@ impl Descent {
         accepted.step * (accepted.slope - self.line.origin().slope)
     }
 
-    fn has_seen_better(&self, ledger: &Ledger) -> bool {
-        ledger.best_value() < self.point.value - self.line.noise().max(self.noise)
-    }
-
-    fn make_point_best(&mut self, ledger: &mut Ledger) {
-        ledger.replace_best(&self.point.x, self.point.value);
-        self.best_gradient_norm = self.point.gradient_norm;
-    }
-
     /// The result of an iteration that has just reached a new iterate.
     fn outcome(&self, ledger: &mut Ledger) -> Result<(), Status> {
         match self.task {
             Task::End(status) => Err(status),
+            Task::Stall(cause) => Err(ledger.stall(cause)),
             _ => ledger.record(&self.point.x, self.point.value),
         }
     }

@@ -1,0 +1,77 @@
+//! Runs a model in the units that an inspection has measured.
+
+use ottimo_core::Error;
+use ottimo_core::kernels::scale;
+use ottimo_core::referee::Referee;
+
+use crate::model::{Model, Step};
+use crate::point::Point;
+
+/// A model with its vectors in units. All vectors are empty while the units are the user's.
+pub(crate) struct Rescaled {
+    pub(crate) inner: Box<dyn Model>,
+    units: Vec<f64>,
+    old_gradient: Vec<f64>,
+    gradient: Vec<f64>,
+    direction: Vec<f64>,
+}
+
+impl Rescaled {
+    pub(crate) fn new(inner: Box<dyn Model>) -> Self {
+        let [units, old_gradient, gradient, direction] = [const { Vec::new() }; 4];
+        Self { inner, units, old_gradient, gradient, direction }
+    }
+
+    /// Takes the units that the `referee` has measured, if they matter. A restart must follow.
+    pub(crate) fn adopt(&mut self, referee: &Referee) {
+        if self.units.is_empty() && !referee.units_differ() {
+            return;
+        }
+        let curvatures = referee.curvatures();
+        self.units.clear();
+        self.units.extend(curvatures.iter().map(|h| 1.0 / h.sqrt()));
+        for vector in [&mut self.old_gradient, &mut self.gradient, &mut self.direction] {
+            vector.resize(curvatures.len(), 0.0);
+        }
+        self.inner.set_units(&self.units);
+    }
+
+    /// Forgets everything, and writes a `direction` down the gradient. In the user's units it is
+    /// as long as makes the slope `-promise`.
+    pub(crate) fn restart(
+        &mut self,
+        at: &Point,
+        promise: f64,
+        direction: &mut [f64],
+    ) -> Result<(), Error> {
+        if self.units.is_empty() {
+            let length = promise / at.gradient_norm;
+            for (d, g) in direction.iter_mut().zip(&at.gradient) {
+                *d = -length * (g / at.gradient_norm);
+            }
+            return self.inner.restart(&at.gradient, direction);
+        }
+        multiply(&self.units, &at.gradient, &mut self.gradient);
+        self.direction.copy_from_slice(&self.gradient);
+        scale(-1.0, &mut self.direction);
+        multiply(&self.units, &self.direction, direction);
+        self.inner.restart(&self.gradient, &self.direction)
+    }
+
+    /// As [`Model::update`].
+    pub(crate) fn update(&mut self, step: Step<'_>, direction: &mut [f64]) -> Result<(), Error> {
+        if self.units.is_empty() {
+            return self.inner.update(step, direction);
+        }
+        std::mem::swap(&mut self.gradient, &mut self.old_gradient);
+        multiply(&self.units, step.gradient, &mut self.gradient);
+        let step = Step { old_gradient: &self.old_gradient, gradient: &self.gradient, ..step };
+        self.inner.update(step, &mut self.direction)?;
+        multiply(&self.units, &self.direction, direction);
+        Ok(())
+    }
+}
+
+fn multiply(units: &[f64], vector: &[f64], product: &mut [f64]) {
+    product.iter_mut().zip(units).zip(vector).for_each(|((product, unit), v)| *product = unit * v);
+}
