@@ -24,7 +24,8 @@ impl Certificate {
     /// The norm of the Riemannian gradient; infinite if no evaluation gave one.
     ///
     /// For a [`Mean`](crate::Mean) it is the gradient of half the variance, and where the curvature
-    /// is not positive it bounds the distance to the true mean. For a [`Median`](crate::Median) it
+    /// is not positive it bounds the distance to the true mean, up to the
+    /// [`resolution`](Self::resolution). For a [`Median`](crate::Median) it
     /// is the shortest subgradient.
     pub fn gradient_norm(&self) -> f64 {
         self.gradient_norm
@@ -41,7 +42,8 @@ impl Certificate {
         self.rounding_floor
     }
 
-    /// The distance below which `f64` cannot tell points apart here.
+    /// The distance below which `f64` cannot tell points apart here. For a mean or a median it also
+    /// covers the errors in the distances to the points, which are large for ill-conditioned matrices.
     pub fn resolution(&self) -> f64 {
         self.resolution
     }

@@ -118,7 +118,7 @@ pub fn check_cost(
     let mut probe = Probe::new(manifold, x, seed)?;
     let (mut partials, mut gradient) = (x.to_vec(), vec![0.0; manifold.tangent_len()]);
     let mut evaluate = |at: &[f64], gradient: &mut [f64]| {
-        cost::evaluate(f, manifold, at, &mut partials, gradient)
+        cost::evaluate(f, manifold, at, &mut partials, gradient, Default::default())
             .map_err(|failure| Error::input(format!("the cost failed: {failure}")))
     };
     evaluate(x, &mut gradient)?;

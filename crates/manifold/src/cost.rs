@@ -3,7 +3,7 @@
 //! Any [`Objective`] is a [`Cost`]: it gives the partial derivatives by the coordinates, and the
 //! manifold turns them into a gradient. Use [`riemannian`] if you have the gradient itself.
 
-use ottimo_core::{Error, Failure, Objective, validate};
+use ottimo_core::{Deadline, Error, Failure, Objective, validate};
 
 use crate::Manifold;
 
@@ -40,13 +40,10 @@ pub fn riemannian(mut function: impl FnMut(&[f64], &mut [f64]) -> f64) -> impl C
 pub fn try_riemannian(
     function: impl FnMut(&[f64], &mut [f64]) -> Result<f64, Failure>,
 ) -> impl Cost {
-    Riemannian { function, point_len: None }
+    Riemannian(function)
 }
 
-pub(crate) struct Riemannian<F> {
-    pub(crate) function: F,
-    pub(crate) point_len: Option<usize>,
-}
+struct Riemannian<F>(F);
 
 pub(crate) mod sealed {
     use super::*;
@@ -59,7 +56,13 @@ pub(crate) mod sealed {
         /// Whether `call` writes partial derivatives rather than a tangent.
         fn gives_partials(&self) -> bool;
 
-        fn call(&mut self, x: &[f64], derivative: &mut [f64]) -> Result<f64, Failure>;
+        /// Only the costs of this crate can watch the `deadline`.
+        fn call(
+            &mut self,
+            x: &[f64],
+            derivative: &mut [f64],
+            deadline: Deadline,
+        ) -> Result<f64, Failure>;
     }
 
     impl<F: Objective + ?Sized> Evaluate for F {
@@ -71,22 +74,22 @@ pub(crate) mod sealed {
             true
         }
 
-        fn call(&mut self, x: &[f64], partials: &mut [f64]) -> Result<f64, Failure> {
+        fn call(&mut self, x: &[f64], partials: &mut [f64], _: Deadline) -> Result<f64, Failure> {
             self.evaluate(x, partials)
         }
     }
 
     impl<F: FnMut(&[f64], &mut [f64]) -> Result<f64, Failure>> Evaluate for Riemannian<F> {
         fn coordinates(&self) -> Option<usize> {
-            self.point_len
+            None
         }
 
         fn gives_partials(&self) -> bool {
             false
         }
 
-        fn call(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Failure> {
-            (self.function)(x, gradient)
+        fn call(&mut self, x: &[f64], gradient: &mut [f64], _: Deadline) -> Result<f64, Failure> {
+            (self.0)(x, gradient)
         }
     }
 }
@@ -103,12 +106,13 @@ pub(crate) fn evaluate(
     x: &[f64],
     partials: &mut [f64],
     gradient: &mut [f64],
+    deadline: Deadline,
 ) -> Result<f64, Failure> {
     validate_fit(f, x.len())?;
     if !f.gives_partials() {
-        return f.call(x, gradient);
+        return f.call(x, gradient, deadline);
     }
-    let value = f.call(x, partials)?;
+    let value = f.call(x, partials, deadline)?;
     manifold.gradient(x, partials, gradient);
     Ok(value)
 }

@@ -39,7 +39,8 @@
 //! | Its minimum | [`Lbfgs`], [`ConjugateGradient`], [`BarzilaiBorwein`], [`Armijo`], [`FixedStep`] |
 //! | The centre of a [`Cloud`] | [`Mean`] and [`Median`], of all its points or of [`Groups`] |
 //!
-//! By default the solvers stop after 100,000 iterations, and means and medians after 10,000.
+//! By default the solvers stop after 100,000 iterations, and means and medians after 10,000. Without
+//! any limit, a run whose progress is too slow to matter ends as [`Stalled`](Status::Stalled).
 //! Threads come from the current rayon pool, and results do not depend on their number.
 //!
 //! The hyperbolic methods follow L. Moroni's thesis on the Frechet mean in hyperbolic space
@@ -59,5 +60,7 @@ pub use check::{check_cost, check_geodesic, check_manifold};
 pub use cost::Cost;
 pub use descent::{Armijo, BarzilaiBorwein, ConjugateGradient, FixedStep, Lbfgs, Run};
 pub use manifold::{Geodesic, Manifold};
-pub use ottimo_core::{Control, Error, Failure, Limits, Objective, Progress, Status, objective};
+pub use ottimo_core::{
+    Cancellation, Control, Error, Failure, Limits, Objective, Progress, Stall, Status, objective,
+};
 pub use spaces::{Euclidean, Hyperboloid, PoincareBall, Spd, Sphere};

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ottimo_core::Deadline;
+
 /// The scalars of a pass.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Totals {
@@ -13,6 +15,8 @@ pub(super) struct Totals {
     pub(super) coincident: f64,
     /// The error of the distances, where it is more than a few roundings.
     pub(super) noise: f64,
+    /// The weight of the sites whose term is not convex here.
+    pub(super) concave: f64,
     /// The least distance to a site, and the first row that has it. The median needs them.
     pub(super) nearest: (f64, usize),
 }
@@ -23,6 +27,7 @@ impl Totals {
         stiffness: 0.0,
         coincident: 0.0,
         noise: 0.0,
+        concave: 0.0,
         nearest: (f64::INFINITY, 0),
     };
 
@@ -38,6 +43,7 @@ impl Totals {
         self.stiffness += later.stiffness;
         self.coincident += later.coincident;
         self.noise += later.noise;
+        self.concave += later.concave;
         self.note_distance(later.nearest.0, later.nearest.1);
     }
 }
@@ -46,6 +52,14 @@ impl Totals {
 pub(super) struct Sums<'a> {
     pub(super) totals: Totals,
     pub(super) vector: &'a mut [f64],
+}
+
+/// Where a pass adds up, and when it gives up.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tally {
+    vectors: Vec<f64>,
+    /// A pass skips its remaining blocks once this fails, so its caller must check it afterwards.
+    pub(super) deadline: Deadline,
 }
 
 type Work<'a> = dyn Fn(Range<usize>, &mut [f64], &mut [f64]) -> Totals + Sync + 'a;
@@ -64,10 +78,15 @@ impl Blocks {
     /// of `per_row`. Adds up the results pairwise.
     pub(super) fn sum<'a>(
         self,
-        buffer: &'a mut Vec<f64>,
+        tally: &'a mut Tally,
         per_row: &mut [f64],
         work: &Work<'_>,
     ) -> Sums<'a> {
+        let Tally { vectors: buffer, deadline } = tally;
+        let work = &|rows, vector: &mut [f64], per_row: &mut [f64]| match deadline.check() {
+            Ok(()) => work(rows, vector, per_row),
+            Err(_) => Totals::ZERO,
+        };
         buffer.resize(self.rows.div_ceil(self.rows_per_block) * self.width, 0.0);
         let totals = self.sum_range(0..self.rows, buffer, per_row, work);
         Sums { totals, vector: &mut buffer[..self.width] }

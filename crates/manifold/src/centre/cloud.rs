@@ -8,8 +8,8 @@ use ottimo_core::{Error, kernels, validate};
 use super::general::General;
 use super::hyperbolic::Hyperbolic;
 use super::matrices::Matrices;
+use super::variance::Variance;
 use super::{Loss, Rows, Sites, View, Workspace};
-use crate::cost::Riemannian;
 use crate::spaces::Model;
 use crate::{Cost, Geodesic};
 
@@ -55,20 +55,7 @@ impl<'a> Cloud<'a> {
 
     /// The [`variance`](Self::variance) as a cost, for any solver on the cloud's manifold.
     pub fn variance_cost(&self) -> impl Cost + Send {
-        let (mut image, mut workspace) =
-            (vec![0.0; self.sites.chart().point_len()], Workspace::default());
-        let function = move |x: &[f64], gradient: &mut [f64]| {
-            validate::length("the gradient", gradient.len(), self.manifold.tangent_len())?;
-            if self.sites.import(x, &mut image).is_err() {
-                return Ok(f64::INFINITY);
-            }
-            let view = View { x: &image, loss: Loss::Square, radius: 0.0, with_hessian: false };
-            let sums = self.sites.survey(view, &mut workspace);
-            gradient.copy_from_slice(sums.vector);
-            kernels::scale(-2.0, gradient);
-            Ok(sums.totals.value)
-        };
-        Riemannian { function, point_len: Some(self.rows.width) }
+        Variance::new(self)
     }
 
     /// A cheap estimate of the mean, where [`Mean`](crate::Mean) and [`Median`](crate::Median)
@@ -107,7 +94,9 @@ impl<'a> Cloud<'a> {
             Model::Ball(ball) => Box::new(Hyperbolic::new(ball, rows.clone())?),
             Model::Hyperboloid(model) => Box::new(Hyperbolic::new(model.ball(), rows.clone())?),
             Model::Spd(spd) => Box::new(Matrices::new(spd, rows.clone())?),
-            Model::Sphere | Model::Other => Box::new(General::new(manifold, rows.clone())?),
+            Model::Sphere | Model::Euclidean | Model::Other => {
+                Box::new(General::new(manifold, rows.clone())?)
+            }
         };
         Ok(Self { manifold, rows, sites })
     }

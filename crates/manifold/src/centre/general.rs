@@ -5,7 +5,7 @@
 
 use ottimo_core::{Error, kernels};
 
-use super::blocks::{Blocks, Sums, Totals};
+use super::blocks::{Blocks, Sums, Tally, Totals};
 use super::{Loss, Rows, Sites, View, Workspace, in_row};
 use crate::Geodesic;
 use crate::spaces::Model;
@@ -40,7 +40,7 @@ impl<'a> General<'a> {
     fn pass<'w>(
         &self,
         view: View<'_>,
-        buffer: &'w mut Vec<f64>,
+        buffer: &'w mut Tally,
         add: impl Fn(&[f64], f64, &Term, &mut [f64]) + Sync,
     ) -> Sums<'w> {
         let n = self.manifold.tangent_len();
@@ -62,6 +62,7 @@ impl<'a> General<'a> {
                     Loss::Square => Term { pull: w, across: w * spread, along: w },
                     Loss::Distance => Term { pull: w / d, across: w * spread / d, along: 0.0 },
                 };
+                totals.concave += if spread < 0.0 { w } else { 0.0 };
                 totals.stiffness += term.pull;
                 add(log, d, &term, sum);
             }
@@ -115,5 +116,9 @@ impl Sites for General<'_> {
             }
         });
         product.copy_from_slice(sums.vector);
+    }
+
+    fn knows_its_curvature(&self) -> bool {
+        !matches!(self.manifold.model(), Model::Other)
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct Matrices<'a> {
 
 impl<'a> Matrices<'a> {
     pub(super) fn new(spd: Spd, rows: Rows<'a>) -> Result<Self, Error> {
-        let (n, mut buffer) = (spd.size, Vec::new());
+        let (n, mut buffer) = (spd.size, Default::default());
         let sums = blocks(&rows, 2 * n * n).sum(&mut buffer, &mut [], &|range, vector, _| {
             let ((sum, sum_of_inverses), mut inverse) =
                 (vector.split_at_mut(n * n), vec![0.0; n * n]);
@@ -201,10 +201,13 @@ fn take_logarithm(
         work.values.copy_from_slice(values);
         work.map(f64::ln);
     } else {
-        work.singular(frame, &Frame::or_nan(site, work.size), None);
+        let own = Frame::or_nan(site, work.size);
+        work.singular(frame, &own, None);
         vectors.copy_from_slice(&work.vectors);
         let (least, most) = extremes(&work.values);
-        magnification = sensitivity.sqrt() * most / least;
+        // The factor of the site is exactly that of a matrix within rounding of it, which may be far
+        // from it in the metric.
+        magnification = (sensitivity.sqrt() * most / least).max(own.sensitivity(site));
         work.map(|value| 2.0 * value.ln());
     }
     values.copy_from_slice(&work.values);

@@ -14,9 +14,11 @@ mod matrices;
 mod newton;
 mod options;
 mod run;
+mod saddle;
 mod system;
+mod variance;
 
-use blocks::Sums;
+use blocks::{Sums, Tally};
 pub use cloud::Cloud;
 pub use groups::Groups;
 pub use options::{Mean, Median};
@@ -48,7 +50,7 @@ struct View<'a> {
 /// The buffers of a pass, kept between passes.
 #[derive(Clone, Debug, Default)]
 struct Workspace {
-    sums: Vec<f64>,
+    sums: Tally,
     /// What a pass leaves for Hessian products.
     hessian: Vec<f64>,
 }
@@ -86,6 +88,12 @@ trait Sites: Send + Sync {
         p: &[f64],
         product: &mut [f64],
     );
+
+    /// Whether the Hessian is the true one, and the concave weight of a pass is known. Otherwise both are
+    /// those of flat space.
+    fn knows_its_curvature(&self) -> bool {
+        true
+    }
 
     /// Whether a product costs next to nothing beside a pass.
     fn has_hessian_matrix(&self) -> bool {

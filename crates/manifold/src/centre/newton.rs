@@ -1,8 +1,10 @@
 //! Safeguarded Newton's method for the mean and the median.
 
-use ottimo_core::{Failure, Ledger, Method, Status, kernels};
+use ottimo_core::referee::Pace;
+use ottimo_core::{Failure, Interrupted, Ledger, Method, Stall, Status, kernels};
 
 use super::blocks::Totals;
+use super::saddle::Stationary;
 use super::system::System;
 use super::{Cloud, Loss, View, Workspace};
 use crate::Certificate;
@@ -37,6 +39,11 @@ const CHEAP: f64 = 1e-3;
 /// factor, as the search gives up within a resolution of where it stands.
 const FLOOR_MARGIN: f64 = 2.0;
 
+/// A step away from a saddle is shortened by this factor until it descends, down to this share of the
+/// spread. Over a shorter one, the cost bends by hardly more than its rounding.
+const ESCAPE_SHRINKING: f64 = 0.25;
+const SHORTEST_ESCAPE: f64 = 1e-5;
+
 /// A point of the chart, with what a pass found there.
 #[derive(Clone, Debug)]
 struct Survey {
@@ -56,7 +63,12 @@ enum Phase {
     /// Try the nearest site, where a median often lies; then search.
     Visit,
     Search,
+    /// The point is stationary: look for a direction in which the cost bends down.
+    Examine,
+    /// Try the step along it.
+    Escape,
     Ended,
+    TooSlow,
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +87,7 @@ pub(super) struct Newton {
     overshot: bool,
     visited: Vec<usize>,
     phase: Phase,
+    pace: Pace,
     system: System,
     workspace: Workspace,
     pub(super) certificate: Certificate,
@@ -93,6 +106,9 @@ impl Method<&Cloud<'_>> for Newton {
                 Phase::Plan => self.plan(cloud, ledger)?,
                 Phase::Visit => self.visit(cloud, ledger)?,
                 Phase::Search => self.search(cloud, ledger)?,
+                Phase::Examine => self.examine(cloud, ledger)?,
+                Phase::Escape => self.escape(cloud, ledger)?,
+                Phase::TooSlow => return Err(ledger.stall(Stall::SlowProgress)),
                 Phase::Ended if self.certificate.holds() => return Err(Status::Converged),
                 Phase::Ended => return Err(Status::Stalled),
             };
@@ -132,6 +148,7 @@ impl Newton {
             overshot: false,
             visited: Vec::new(),
             phase: Phase::Start,
+            pace: Pace::default(),
             system: System::new(n),
             workspace: Workspace::default(),
             certificate: Certificate::UNKNOWN,
@@ -166,13 +183,14 @@ impl Newton {
             .clamp(ACCURACY[1], ACCURACY[0]);
         let flat = REGULARIZATION * stiffness;
         let shift = if self.loss == Loss::Distance { flat } else { 0.0 };
+        self.workspace.sums.deadline = ledger.work_deadline();
         let apply = |p: &[f64], product: &mut [f64]| {
-            if !sites.has_hessian_matrix() {
-                ledger.check_time()?;
-            }
             sites.hessian_product(view, stiffness, &mut self.workspace, p, product);
             kernels::axpy(shift, p, product);
-            Ok(())
+            if sites.has_hessian_matrix() {
+                return Ok(());
+            }
+            self.workspace.sums.deadline.check().map_err(Interrupted::status)
         };
         // At a site the cost has a kink, and only the pull is sure to lead down from it.
         self.step.fill(0.0);
@@ -256,11 +274,53 @@ impl Newton {
         }
         let cautious_length = self.here.residual / self.here.totals.stiffness;
         if exhausted {
-            (self.certificate.rounding_floor, self.phase) = (self.floor(), Phase::Ended);
+            self.certificate.rounding_floor = self.floor();
+            self.phase = self.at_rest(cloud);
         } else if !self.cautious && length < cautious_length {
             self.take_cautious_step(cloud);
         } else {
             kernels::scale(0.5, &mut self.step);
+        }
+        Ok(false)
+    }
+
+    /// What follows once Newton's method has nothing left to do.
+    fn at_rest(&self, cloud: &Cloud<'_>) -> Phase {
+        let Totals { concave, coincident, value, .. } = self.here.totals;
+        // At a site the median's cost has a kink, which outweighs any curvature.
+        let may_be_concave = concave > 0.0 || !cloud.sites.knows_its_curvature();
+        if may_be_concave && coincident == 0.0 && value > 0.0 {
+            Phase::Examine
+        } else {
+            Phase::Ended
+        }
+    }
+
+    fn examine(&mut self, cloud: &Cloud<'_>, ledger: &Ledger) -> Result<bool, Status> {
+        let (sites, here) = (&*cloud.sites, &self.here);
+        let radius = sites.chart().resolution(&here.x);
+        let view = View { x: &here.x, loss: self.loss, radius, with_hessian: true };
+        let (stiffness, spread) = (here.totals.stiffness, self.spread(here));
+        let point = Stationary { sites, view, pull: &here.pull, stiffness, spread };
+        self.workspace.sums.deadline = ledger.work_deadline();
+        let is_saddle =
+            point.find_way_down(&mut self.system, &mut self.workspace, &mut self.step)?;
+        self.phase = if is_saddle { Phase::Escape } else { Phase::Ended };
+        Ok(false)
+    }
+
+    /// Tries the step down from a saddle, and shortens it if it does not help.
+    fn escape(&mut self, cloud: &Cloud<'_>, ledger: &mut Ledger) -> Result<bool, Status> {
+        let chart = cloud.sites.chart();
+        if chart.exp(&self.here.x, &self.step, &mut self.trial.x) {
+            self.survey_trial(cloud, true, ledger)?;
+            if self.trial.totals.value < self.here.totals.value - self.level() {
+                return Ok(true);
+            }
+        }
+        kernels::scale(ESCAPE_SHRINKING, &mut self.step);
+        if !(chart.norm(&self.here.x, &self.step) > SHORTEST_ESCAPE * self.spread(&self.here)) {
+            self.phase = Phase::Ended;
         }
         Ok(false)
     }
@@ -279,12 +339,18 @@ impl Newton {
             rounding_floor: 0.0,
             resolution: here.blur,
         };
-        if self.certificate.holds() {
-            self.phase = Phase::Ended;
-            return Err(Status::Converged);
+        self.pace.note(here.totals.value, here.residual, false);
+        self.phase = if self.certificate.holds() {
+            self.at_rest(cloud)
+        } else if self.pace.is_too_slow() {
+            Phase::TooSlow
+        } else {
+            Phase::Plan
+        };
+        match self.phase {
+            Phase::Ended => Err(Status::Converged),
+            _ => ledger.check_target(),
         }
-        self.phase = Phase::Plan;
-        ledger.record(&self.point, here.totals.value)
     }
 
     fn survey_trial(
@@ -296,7 +362,13 @@ impl Newton {
         let (chart, trial) = (cloud.sites.chart(), &mut self.trial);
         let view =
             View { x: &trial.x, loss: self.loss, radius: chart.resolution(&trial.x), with_hessian };
-        let sums = ledger.evaluate(|| Ok(cloud.sites.survey(view, &mut self.workspace)))?;
+        let deadline = ledger.work_deadline();
+        self.workspace.sums.deadline = deadline.clone();
+        let sums = ledger.evaluate(|| {
+            let sums = cloud.sites.survey(view, &mut self.workspace);
+            deadline.check()?;
+            Ok(sums)
+        })?;
         trial.pull.copy_from_slice(sums.vector);
         trial.totals = sums.totals;
         let excess = chart.norm(&trial.x, &trial.pull) - trial.totals.coincident;

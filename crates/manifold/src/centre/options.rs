@@ -11,7 +11,7 @@ use crate::Report;
 ///
 /// The method is Newton's, with a line search, from the cloud's [centroid](Cloud::centroid). The
 /// mean is unique where the curvature is not positive. On the sphere it is unique for points well
-/// within a hemisphere; otherwise the result is one stationary point of several.
+/// within a hemisphere; otherwise the result is one local minimum of several, and never a saddle.
 ///
 /// ```
 /// use ottimo_manifold::{Cloud, Mean, Spd};
@@ -116,7 +116,8 @@ impl Mean {
     centre_methods!(Loss::Square);
 
     /// Converges once the gradient of half the variance is this short, which in hyperbolic space
-    /// and on matrices bounds the distance to the mean. The default is 1e-12. For a variance below
+    /// and on matrices bounds the distance to the mean, up to the certificate's
+    /// [`resolution`](crate::Certificate::resolution). The default is 1e-12. For a variance below
     /// 1 the tolerance is relative to its square root.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.options.tolerance = tolerance;

@@ -25,7 +25,8 @@ impl System {
     }
 
     /// Solves `H step = right` in the tangent space at `x`, to this relative `accuracy`. It stops
-    /// at a direction in which `H` is not positive, with a step along it as if `H` were `flat`.
+    /// at a direction in which `H` is not positive, with a step along it as if `H` were `flat`,
+    /// and returns that direction.
     pub(super) fn solve(
         &mut self,
         (manifold, x): (&dyn Geodesic, &[f64]),
@@ -33,7 +34,7 @@ impl System {
         right: &[f64],
         (accuracy, flat): (f64, f64),
         step: &mut [f64],
-    ) -> Result<(), Status> {
+    ) -> Result<Option<&[f64]>, Status> {
         let Self { residual, direction, product } = self;
         let size = manifold.norm(x, right);
         residual.iter_mut().zip(right).for_each(|(residual, right)| *residual = right / size);
@@ -46,7 +47,7 @@ impl System {
             if !(curvature > 0.0) {
                 let length = size * square / (flat * manifold.inner(x, direction, direction));
                 kernels::axpy(length, direction, step);
-                break;
+                return Ok(Some(direction));
             }
             kernels::axpy(size * square / curvature, direction, step);
             kernels::axpy(-square / curvature, product, residual);
@@ -56,6 +57,6 @@ impl System {
             }
             kernels::axpby(1.0, residual, square / previous, direction);
         }
-        Ok(())
+        Ok(None)
     }
 }

@@ -88,6 +88,10 @@ impl<M: Manifold + ?Sized> Rule<M> for State {
         };
     }
 
+    fn be_moved(&mut self, _: &M, _: &Move<'_>) {
+        self.recent = [f64::NEG_INFINITY; WINDOW];
+    }
+
     fn forget(&mut self) {
         (self.alpha, self.recent) = (None, [f64::NEG_INFINITY; WINDOW]);
     }

@@ -63,6 +63,10 @@ impl<M: Manifold + ?Sized> Rule<M> for State {
         kernels::scale(length.min(taken.length.max(1.0)) / norm, next);
     }
 
+    fn be_moved(&mut self, _: &M, _: &Move<'_>) {
+        self.next.clear();
+    }
+
     fn forget(&mut self) {
         self.next.clear();
     }

@@ -103,6 +103,14 @@ impl<M: Manifold + ?Sized> Rule<M> for State {
         }
     }
 
+    fn be_moved(&mut self, manifold: &M, taken: &Move<'_>) {
+        let scaling = self.scaling;
+        self.learn(manifold, taken);
+        if self.pairs.len() > 1 {
+            self.scaling = scaling;
+        }
+    }
+
     fn forget(&mut self) {
         self.vectors.clear();
         self.pairs.clear();

@@ -17,9 +17,14 @@ pub use barzilai_borwein::BarzilaiBorwein;
 pub use conjugate_gradient::ConjugateGradient;
 pub use fixed_step::FixedStep;
 pub use lbfgs::Lbfgs;
-use ottimo_core::{Limits, kernels};
+use ottimo_core::referee::Site;
+use ottimo_core::{Ledger, Limits, Status, kernels};
 pub use run::Run;
 use search::Test;
+
+use crate::{Cost, Manifold, cost};
+
+const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// The options that all the methods have.
 #[derive(Clone, Copy, Debug)]
@@ -32,9 +37,16 @@ struct Common {
 
 impl Default for Common {
     fn default() -> Self {
-        // A gradient method can creep for ever on a badly conditioned cost, so there is a limit.
+        // A run ends by itself without this, but on a badly conditioned cost only after far longer.
         let limits = Limits::new().max_iterations(100_000);
-        Self { tolerance: 1e-8, gradient_tolerance: 0.0, safeguarded: true, limits }
+        Self { tolerance: DEFAULT_TOLERANCE, gradient_tolerance: 0.0, safeguarded: true, limits }
+    }
+}
+
+impl Common {
+    /// The tolerance by which an inspection tells whether a step matters.
+    fn relative_tolerance(&self) -> f64 {
+        if self.tolerance > 0.0 { self.tolerance } else { DEFAULT_TOLERANCE }
     }
 }
 
@@ -51,6 +63,35 @@ impl Sample {
     fn new(x: &[f64], tangent_len: usize) -> Self {
         let gradient = vec![0.0; tangent_len];
         Self { x: x.to_vec(), value: f64::INFINITY, gradient, gradient_norm: f64::INFINITY }
+    }
+
+    /// Evaluates the cost at `x`. `partials` is scratch space.
+    fn evaluate(
+        &mut self,
+        f: &mut (impl Cost + ?Sized),
+        manifold: &(impl Manifold + ?Sized),
+        partials: &mut [f64],
+        ledger: &mut Ledger,
+    ) -> Result<(), Status> {
+        let Self { x, gradient, .. } = self;
+        let deadline = ledger.work_deadline();
+        self.value =
+            ledger.evaluate(|| cost::evaluate(f, manifold, x, partials, gradient, deadline))?;
+        self.gradient_norm = manifold.norm(x, gradient);
+        Ok(())
+    }
+
+    /// Becomes `other`, here and as the ledger's best point, if that is lower.
+    fn keep_the_lower(&mut self, other: &Self, ledger: &mut Ledger) {
+        if other.is_finite() && other.value < self.value {
+            self.copy_from(other);
+            ledger.replace_best(&self.x, self.value);
+        }
+    }
+
+    fn site(&self) -> Site<'_> {
+        let Self { x, value, gradient, gradient_norm } = self;
+        Site { x, value: *value, gradient, gradient_norm: *gradient_norm }
     }
 
     fn is_finite(&self) -> bool {
@@ -100,6 +141,9 @@ trait Rule<M: ?Sized>: Send + Sync {
 
     fn learn(&mut self, manifold: &M, taken: &Move<'_>);
 
+    /// Adapts to a step that the rule did not propose, whose length says nothing of its own.
+    fn be_moved(&mut self, _manifold: &M, _taken: &Move<'_>) {}
+
     /// Drops what was learnt, because it led nowhere.
     fn forget(&mut self);
 }
@@ -114,8 +158,9 @@ macro_rules! solver_methods {
         }
 
         /// Converges once the gradient norm is at most this fraction of that at the start.
-        /// The default is 1e-8. As the gradient at a far start can be huge, the last step, and the
-        /// estimated distance to the minimum, must also be within the square root of this.
+        /// The default is 1e-8. As one stiff variable or a far start can make that gradient huge, an
+        /// estimate of the Newton step must also be negligible, in the units of each component of the
+        /// tangent. Otherwise a safeguarded method takes that step, and goes on.
         pub fn tolerance(mut self, tolerance: f64) -> Self {
             (self.common.tolerance, self.common.gradient_tolerance) = (tolerance, 0.0);
             self

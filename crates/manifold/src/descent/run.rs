@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ottimo_core::{Control, Error, Ledger, Limits, Progress, Status, validate};
+use ottimo_core::{Cancellation, Control, Error, Ledger, Limits, Progress, Status, validate};
 
 use super::iteration::Descent;
 use super::{Common, Rule};
@@ -73,9 +73,15 @@ impl<'m, M: Manifold + ?Sized> Run<'m, M> {
     }
 
     /// Replaces the limits, which apply to the totals since the start. A run that ended at a limit
-    /// can then go on.
+    /// can then go on, with the evaluations and counts that it would have had without the pause.
     pub fn set_limits(&mut self, limits: Limits) -> Result<(), Error> {
         self.ledger.set_limits(limits)
+    }
+
+    /// Ends the run as [`Cancelled`](Status::Cancelled) when `cancellation` is cancelled, even in the
+    /// middle of an iteration. It replaces any earlier one.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.ledger.set_cancellation(cancellation);
     }
 }
 

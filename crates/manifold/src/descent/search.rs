@@ -1,7 +1,7 @@
 //! The line search along a retraction: the searches of `ottimo-core`, cut off at the resolution of
 //! the manifold.
 
-use ottimo_core::line_search::{Armijo, Line, LineSearch, StrongWolfe, Verdict};
+use ottimo_core::line_search::{Armijo, Line, LineSearch, Noise, StrongWolfe, Verdict};
 
 /// The usual fraction of the decrease that the slope promises, which a step must deliver.
 const SUFFICIENT_DECREASE: f64 = 1e-4;
@@ -31,8 +31,15 @@ pub(super) struct Search {
 
 impl Search {
     /// Notes a trial and says what to do next. NaN stands for a point that cannot be used.
-    pub(super) fn judge(&mut self, length: f64, value: f64, slope: f64) -> Verdict {
+    pub(super) fn judge(
+        &mut self,
+        length: f64,
+        value: f64,
+        slope: f64,
+        noise: &mut Noise,
+    ) -> Verdict {
         self.line.push(length, value, slope);
+        noise.learn(&mut self.line);
         let (line, origin) = (&self.line, self.line.origin());
         let below =
             |reference: f64, fraction: f64| value <= reference + fraction * length * origin.slope;

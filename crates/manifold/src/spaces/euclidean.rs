@@ -2,7 +2,7 @@
 
 use ottimo_core::{Error, kernels, validate};
 
-use super::{MAX_DIMENSION, validate_size};
+use super::{MAX_DIMENSION, Model, validate_size};
 use crate::{Geodesic, Manifold};
 
 /// Euclidean space, where the solvers become their textbook forms.
@@ -53,5 +53,9 @@ impl Geodesic for Euclidean {
     fn log(&self, x: &[f64], y: &[f64], step: &mut [f64]) {
         step.copy_from_slice(y);
         kernels::axpy(-1.0, x, step);
+    }
+
+    fn model(&self) -> Model {
+        Model::Euclidean
     }
 }

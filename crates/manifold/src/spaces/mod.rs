@@ -31,6 +31,7 @@ pub enum Model {
     Hyperboloid(Hyperboloid),
     Spd(Spd),
     Sphere,
+    Euclidean,
     Other,
 }
 

@@ -2,7 +2,10 @@
 
 mod centres;
 mod descent;
+mod hard_centres;
+mod hard_costs;
 mod laws;
 mod own_manifold;
+mod pauses;
 mod runs;
 mod support;

@@ -18,7 +18,8 @@ pub(super) fn measure(sites: &Hyperbolic<'_>) -> Result<(Vec<f64>, usize), Error
         pulp::Arch::new().dispatch(Fill { sites, rows: rows.clone(), gaps });
         least_ratio(sites, rows, gaps)
     };
-    let (ratio, row) = sites.blocks(0).sum(&mut Vec::new(), &mut gaps, &work).totals.nearest;
+    let (ratio, row) =
+        sites.blocks(0).sum(&mut Default::default(), &mut gaps, &work).totals.nearest;
     if ratio >= 0.0 {
         return Ok((gaps, row));
     }

@@ -14,7 +14,7 @@ mod wide;
 use ottimo_core::{Error, kernels};
 
 use self::tile::{Pass, Summand};
-use super::blocks::{Blocks, Sums};
+use super::blocks::{Blocks, Sums, Tally};
 use super::{Rows, Sites, View, Workspace};
 use crate::{Geodesic, Manifold, PoincareBall};
 
@@ -63,7 +63,7 @@ impl<'a> Hyperbolic<'a> {
     }
 
     /// The vector of the result holds the sum over `D`, that over `q`, and any Hessian.
-    fn pass<'w>(&self, pass: Pass<'_>, buffer: &'w mut Vec<f64>) -> Sums<'w> {
+    fn pass<'w>(&self, pass: Pass<'_>, buffer: &'w mut Tally) -> Sums<'w> {
         let n = self.ball.dimension;
         let width = n + 1 + if pass.with_matrix { n * n } else { 0 };
         self.blocks(width).sum(buffer, &mut [], &|rows, sums, _| {
@@ -119,7 +119,7 @@ impl Sites for Hyperbolic<'_> {
         x.iter_mut().zip(self.rows.point(self.pivot)).for_each(|(x, y)| *x = y * self.scale(gap));
         let summand = Summand::Centroid;
         let pass = Pass { x, gap, summand, radius: 0.0, with_matrix: false, direction: None };
-        let mut buffer = Vec::new();
+        let mut buffer = Tally::default();
         let Sums { totals, vector } = self.pass(pass, &mut buffer);
         let a = 1.0 / totals.value;
         kernels::scale(a, vector);

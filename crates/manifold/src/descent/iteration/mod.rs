@@ -1,15 +1,16 @@
 //! The loop that all the descent methods share.
 
-use ottimo_core::line_search::{Line, Verdict};
-use ottimo_core::{Failure, Ledger, Method, Status, kernels};
+mod ending;
+mod surroundings;
+
+use ottimo_core::line_search::{Line, Noise, Verdict};
+use ottimo_core::referee::{Occasion, Referee};
+use ottimo_core::{Failure, Ledger, Method, Stall, Status, kernels};
 
 use super::search::{Search, Test};
 use super::{Common, Move, Rule, Sample};
 use crate::spaces::ROUNDING;
-use crate::{Certificate, Cost, Manifold, cost};
-
-/// The relative error expected of a value, as in the line searches: that of a sum of many terms.
-const VALUE_NOISE: f64 = 1e-12;
+use crate::{Certificate, Cost, Manifold};
 
 /// The search that finds a rule its first step is fairly exact, as the rule will build on it.
 const OPENING: Test = Test::Wolfe { flatness: 0.1 };
@@ -19,9 +20,6 @@ const CLEAR: f64 = 1e3;
 
 /// Over a step this long the terms of a cost can change their order of magnitude.
 const LONG_STEP: f64 = 0.1;
-
-/// After this many iterations without a lower value or a shorter gradient, the run has stalled.
-const PATIENCE: u64 = 200;
 
 pub(super) struct Descent<'m, M: ?Sized> {
     manifold: &'m M,
@@ -40,11 +38,19 @@ pub(super) struct Descent<'m, M: ?Sized> {
     /// The distance to the minimum, by the curvature along the last step, and at least that step: a
     /// long one says little of the curvature at its end.
     remaining: f64,
-    /// Whether the search under way owes nothing to the rule.
-    opening: bool,
+    /// The curvature along the last step, and the decrease that its slope promised.
+    curvature: f64,
+    gain: f64,
+    source: Source,
+    noise: Noise,
+    referee: Referee,
+    /// Whether the target ended the last step in the middle of an iteration.
+    is_cut_short: bool,
+    /// The gradient norm that rounding the current point can cause, if it has been measured.
+    floor: f64,
     /// The size of the value before the last long step, which rounding may still reflect.
     large_value: f64,
-    /// The value and gradient norm to beat, and the iteration at which one last was.
+    /// The value and gradient norm to beat, and the iterations since one last was.
     progress: (f64, f64, u64),
     certificate: Certificate,
 }
@@ -55,31 +61,47 @@ enum Phase {
     Propose,
     /// Try a step of this length.
     Search(f64),
-    /// No step helps: find out whether rounding is the reason.
-    Diagnose,
+    /// The run can go no farther by itself: find out whether rounding is the reason.
+    Diagnose(Stall),
+    /// Have the referee estimate what is left to gain.
+    Inspect(Occasion),
+    Converged,
+    Stalled(Stall),
+}
+
+/// Where the direction of a search comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    /// The gradient, with a length that owes nothing to the rule.
+    Opening,
+    Rule,
+    Referee,
 }
 
 impl<M: Manifold + ?Sized, F: Cost + ?Sized> Method<F> for Descent<'_, M> {
     fn step(&mut self, f: &mut F, ledger: &mut Ledger) -> Result<(), Status> {
+        if std::mem::take(&mut self.is_cut_short) {
+            ledger.reopen_step();
+        }
         loop {
             self.phase = match self.phase {
                 Phase::Start => return self.begin(f, ledger),
-                Phase::Propose => {
-                    self.test(ledger)?;
-                    self.propose()
-                }
+                Phase::Propose => self.propose(ledger),
                 Phase::Search(length) => {
                     let (value, slope) = self.try_length(length, f, ledger)?;
-                    match self.search.judge(length, value, slope) {
-                        Verdict::Accept => return self.accept(ledger),
-                        Verdict::Try(next) => Phase::Search(next),
-                        Verdict::Unbounded => return Err(Status::Unbounded),
-                        _ => self.recover(),
+                    match self.judge(length, value, slope) {
+                        Some(Verdict::Accept) => return self.accept(ledger),
+                        Some(Verdict::Try(next)) => Phase::Search(next),
+                        Some(Verdict::Unbounded) => return Err(Status::Unbounded),
+                        Some(_) => self.recover(ledger),
+                        None => self.yield_to_noise(ledger),
                     }
                 }
-                Phase::Diagnose => return Err(self.diagnose(f, ledger)?),
+                Phase::Diagnose(cause) => self.diagnose(cause, f, ledger)?,
+                Phase::Inspect(occasion) => self.inspect(occasion, f, ledger)?,
+                Phase::Converged | Phase::Stalled(_) => return self.outcome(ledger),
             };
-            ledger.record(&self.best.x, self.best.value)?;
+            self.check_target(ledger)?;
         }
     }
 
@@ -109,7 +131,13 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
             phase: Phase::Start,
             search: Search { line: Line::new(0.0, 0.0), test: Test::Any, resolution: 0.0 },
             remaining: 0.0,
-            opening: false,
+            curvature: 0.0,
+            gain: 0.0,
+            source: Source::Opening,
+            noise: Noise::default(),
+            referee: Referee::new(options.relative_tolerance(), start, n),
+            is_cut_short: false,
+            floor: 0.0,
             large_value: 0.0,
             progress: (f64::INFINITY, f64::INFINITY, 0),
             certificate: Certificate::UNKNOWN,
@@ -125,71 +153,59 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
             ))));
         }
         self.current.copy_from(&self.trial);
-        self.large_value = value.abs();
+        (self.large_value, self.noise) = (value.abs(), Noise::new(value));
         self.certificate.threshold =
             self.options.gradient_tolerance.max(self.options.tolerance * gradient_norm);
-        self.phase = Phase::Propose;
-        self.test(ledger)
+        self.phase = self.judge_iterate(ledger);
+        self.outcome(ledger)
     }
 
-    /// Ends the run if it should end at the current point.
-    fn test(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
-        let near = self.remaining <= self.options.tolerance.sqrt();
-        let threshold =
-            if near { self.certificate.threshold } else { self.options.gradient_tolerance };
-        if self.current.gradient_norm <= threshold {
-            if self.current.value <= self.best.value + self.level() {
-                self.promote_current(ledger);
-                return Err(Status::Converged);
-            } else if !self.options.safeguarded {
-                return Err(Status::Stalled);
-            }
-            // This point is stationary, but a trial on the way was lower: go on from there.
-            self.current.copy_from(&self.best);
-            self.rule.forget();
+    /// The result of an iteration that has reached a new iterate, or the end.
+    fn outcome(&self, ledger: &mut Ledger) -> Result<(), Status> {
+        match self.phase {
+            Phase::Converged => Err(Status::Converged),
+            Phase::Stalled(cause) => Err(ledger.stall(cause)),
+            _ => ledger.check_target(),
         }
-        ledger.record(&self.best.x, self.best.value)?;
-        let (value, gradient_norm, iteration) = self.progress;
-        if self.best.value < value - self.level() || self.current.gradient_norm < gradient_norm {
-            let gradient_norm = gradient_norm.min(self.current.gradient_norm);
-            self.progress = (self.best.value, gradient_norm, ledger.iterations());
-        } else if ledger.iterations() - iteration > PATIENCE {
-            return Err(Status::Stalled);
-        }
-        Ok(())
     }
 
-    fn propose(&mut self) -> Phase {
+    /// Ends the run in the middle of an iteration if the best point has reached the target.
+    fn check_target(&mut self, ledger: &Ledger) -> Result<(), Status> {
+        ledger.check_target().inspect_err(|_| self.is_cut_short = true)
+    }
+
+    fn propose(&mut self, ledger: &mut Ledger) -> Phase {
         let Some(test) = self.rule.propose(self.manifold, &self.current, &mut self.direction)
         else {
             return self.open();
         };
-        self.opening = false;
+        self.source = Source::Rule;
+        self.follow(test, ledger)
+    }
+
+    /// Begins a search whose first trial is the step in `direction`.
+    fn follow(&mut self, test: Test, ledger: &mut Ledger) -> Phase {
         let length = self.manifold.norm(&self.current.x, &self.direction);
         kernels::scale(1.0 / length, &mut self.direction);
         self.begin_search(test);
+        if self.source == Source::Referee {
+            // The resolution is that of the largest coordinates, and this step may be in others.
+            self.search.resolution = self.search.resolution.min(length / CLEAR / CLEAR);
+        }
         let descends = self.search.line.origin().slope < 0.0 || !self.options.safeguarded;
         if descends && length.is_normal() && length > self.search.resolution {
             Phase::Search(length)
         } else {
-            self.recover()
+            self.recover(ledger)
         }
     }
 
     /// A search along the gradient that starts at unit length, whatever the scale of the cost.
     fn open(&mut self) -> Phase {
-        self.opening = true;
+        self.source = Source::Opening;
         self.current.gradient_step(1.0 / self.current.gradient_norm, &mut self.direction);
         self.begin_search(OPENING);
         Phase::Search((CLEAR * self.search.resolution).max(1.0))
-    }
-
-    fn recover(&mut self) -> Phase {
-        if self.opening || !self.options.safeguarded {
-            return Phase::Diagnose;
-        }
-        self.rule.forget();
-        self.open()
     }
 
     fn begin_search(&mut self, test: Test) {
@@ -228,6 +244,16 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         Ok((self.trial.value, slope))
     }
 
+    /// What to do after a trial; `None` if neither values nor slopes can tell.
+    fn judge(&mut self, length: f64, value: f64, slope: f64) -> Option<Verdict> {
+        let verdict = self.search.judge(length, value, slope, &mut self.noise);
+        let ratio = self.trial.gradient_norm / self.current.gradient_norm;
+        match self.search.test {
+            Test::Any => Some(verdict),
+            _ => self.noise.review(&self.search.line, verdict, ratio),
+        }
+    }
+
     fn accept(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
         let (direction, change) = self.carried.split_at_mut(self.direction.len());
         kernels::axpby(1.0, &self.trial.gradient, -1.0, change);
@@ -243,7 +269,12 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
             slopes: [line.origin().slope, line.latest().slope],
             at_first_try: line.trials().len() == 1,
         };
-        self.rule.learn(self.manifold, &taken);
+        self.curvature = (taken.slopes[1] - taken.slopes[0]) / length;
+        self.gain = -length * taken.slopes[0];
+        match self.source {
+            Source::Referee => self.rule.be_moved(self.manifold, &taken),
+            _ => self.rule.learn(self.manifold, &taken),
+        }
         if length > LONG_STEP {
             self.large_value = self.current.value.abs();
         }
@@ -254,35 +285,8 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         {
             self.promote_current(ledger);
         }
-        self.phase = Phase::Propose;
-        self.test(ledger)
-    }
-
-    /// Measures the curvature along the gradient. If a step as short as the resolution changes the
-    /// gradient by its own size, `f64` holds no better point.
-    fn diagnose<F: Cost + ?Sized>(
-        &mut self,
-        f: &mut F,
-        ledger: &mut Ledger,
-    ) -> Result<Status, Status> {
-        let resolution = self.manifold.resolution(&self.current.x);
-        self.current.gradient_step(1.0 / self.current.gradient_norm, &mut self.direction);
-        let (value, _) = self.try_length(CLEAR * resolution, f, ledger)?;
-        if value.is_nan() || self.current.value > self.best.value + self.level() + self.blur() {
-            return Ok(Status::Stalled);
-        }
-        let change = &mut self.carried[self.direction.len()..];
-        kernels::axpby(1.0, &self.trial.gradient, -1.0, change);
-        // Twice, since the search gives up on a bracket one resolution wide.
-        let floor = 2.0 * self.manifold.norm(&self.trial.x, change) / CLEAR;
-        let gradient_norm = self.current.gradient_norm;
-        let near = 2.0 * resolution * (gradient_norm / floor) <= self.options.tolerance.sqrt();
-        if !(gradient_norm <= floor || (near && gradient_norm <= self.certificate.threshold)) {
-            return Ok(Status::Stalled);
-        }
-        self.promote_current(ledger);
-        self.certificate.rounding_floor = floor;
-        Ok(Status::Converged)
+        self.phase = self.judge_iterate(ledger);
+        self.outcome(ledger)
     }
 
     fn evaluate_trial<F: Cost + ?Sized>(
@@ -290,41 +294,26 @@ impl<'m, M: Manifold + ?Sized> Descent<'m, M> {
         f: &mut F,
         ledger: &mut Ledger,
     ) -> Result<(), Status> {
-        let Sample { x, gradient, .. } = &mut self.trial;
-        let value = ledger
-            .evaluate(|| cost::evaluate(f, self.manifold, x, &mut self.partials, gradient))?;
-        self.trial.gradient_norm = self.manifold.norm(x, gradient);
-        self.trial.value = value;
-        if self.trial.is_finite() && value < self.best.value {
-            self.best.copy_from(&self.trial);
-            self.publish_best(ledger);
-        }
+        self.trial.evaluate(f, self.manifold, &mut self.partials, ledger)?;
+        self.best.keep_the_lower(&self.trial, ledger);
         Ok(())
     }
 
     fn promote_current(&mut self, ledger: &mut Ledger) {
         self.best.copy_from(&self.current);
-        self.publish_best(ledger);
-    }
-
-    fn publish_best(&mut self, ledger: &mut Ledger) {
         ledger.replace_best(&self.best.x, self.best.value);
-        self.certificate.gradient_norm = self.best.gradient_norm;
     }
 
     /// The certificate of the best point.
     pub(super) fn certificate(&self) -> Certificate {
-        Certificate { resolution: self.manifold.resolution(&self.best.x), ..self.certificate }
+        let (gradient_norm, resolution) =
+            (self.best.gradient_norm, self.manifold.resolution(&self.best.x));
+        Certificate { gradient_norm, resolution, ..self.certificate }
     }
 
     /// The difference of values that may be rounding. A value near zero can be what is left of
     /// larger terms.
     fn level(&self) -> f64 {
-        VALUE_NOISE * self.best.value.abs() + ROUNDING * self.large_value
-    }
-
-    /// The change of value within the resolution of the current point.
-    fn blur(&self) -> f64 {
-        self.current.gradient_norm * self.manifold.resolution(&self.current.x)
+        self.noise.blur(self.best.value) + ROUNDING * self.large_value
     }
 }
