@@ -150,3 +150,24 @@ fn the_public_instances_meet_their_reference_means() {
         }
     }
 }
+
+#[test]
+fn a_stalled_run_says_why() {
+    // At the origin `f64` resolves far more than the rounding of the gradient lets a descent find.
+    let input = "0.5 0\n-0.5 0\n0 0.5\n0 -0.5\n1e-9 1e-9\n";
+    let flags = ["--tolerance", "0", "--method", "armijo"];
+    let result = json(&run("-", input, &[&flags[..], &["--json"]].concat()));
+    assert_eq!((&result["status"], &result["stall"]), (&"stalled".into(), &"no-progress".into()));
+    let text = String::from_utf8(run("-", input, &flags).stdout).unwrap();
+    assert!(text.contains("stalled (no step makes progress)"), "{text}");
+}
+
+#[test]
+fn a_time_limit_of_zero_still_gives_the_start() {
+    for method in METHODS {
+        let flags = ["--time-limit", "0", "--json", "--method", method];
+        let result = json(&run("-", "0.3 0.1\n0.9 -0.2\n-0.5 0.6\n", &flags));
+        assert_eq!((&result["status"], &result["evaluations"]), (&"time-limit".into(), &1.into()));
+        assert!(result["variance"].is_f64() && result["stall"].is_null());
+    }
+}

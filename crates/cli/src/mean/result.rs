@@ -1,5 +1,7 @@
 //! The result, as text or JSON.
 
+use ottimo_manifold::Stall;
+
 use super::data::Data;
 use super::solve::Solution;
 use super::{Arguments, Method, Model};
@@ -10,6 +12,7 @@ use crate::output::JSON_FORMAT;
 struct Json<'a> {
     format: u32,
     status: &'static str,
+    stall: Option<&'static str>,
     #[serde(flatten)]
     centre: Centre<'a>,
     gradient_norm: f64,
@@ -43,11 +46,15 @@ pub(super) fn describe(
     let (points, dimension, evaluations) =
         (data.rows().len(), data.dimension, report.evaluations());
     if !arguments.options.json {
+        let status = match report.stall() {
+            Some(cause) => format!("{} ({cause})", report.status()),
+            None => report.status().to_string(),
+        };
         let coordinates: Vec<_> = point.iter().map(|x| format!("{x:?}")).collect();
         let lines = [
             (arguments.centre(), coordinates.join(" ")),
             (if arguments.median { "mean distance" } else { "variance" }, format!("{value:?}")),
-            ("status", report.status().to_string()),
+            ("status", status),
             (
                 "gradient",
                 format!("{gradient_norm:.1e} (f64 resolves distances of {resolution:.1e} there)"),
@@ -67,6 +74,7 @@ pub(super) fn describe(
     let json = Json {
         format: JSON_FORMAT,
         status: report.status().name(),
+        stall: report.stall().map(Stall::name),
         centre: match arguments.median {
             true => Centre::Median { median: &point, mean_distance: value },
             false => Centre::Mean { mean: &point, variance: value },
