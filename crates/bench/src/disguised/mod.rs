@@ -9,6 +9,7 @@ mod figures;
 mod label;
 mod oracle;
 mod reference;
+mod smooth;
 mod tally;
 mod verdict;
 
@@ -25,7 +26,10 @@ pub(crate) const NAME: &str = "disguised";
 
 pub(crate) const SUITES: &[Suite] = &[Suite {
     name: NAME,
-    about: "convex problems in other units and from other origins: false endings",
-    methods: || crate::convex::methods().iter().map(|method| method.name.to_owned()).collect(),
-    run: |context| convex::run(context).and_then(|()| figures::run(context)),
+    about: "problems in other units and from other origins: false endings",
+    methods: || {
+        let convex = crate::convex::methods().into_iter().map(|method| method.name.to_owned());
+        convex.chain(smooth::method_names()).collect()
+    },
+    run: |context| [convex::run, smooth::run, figures::run].iter().try_for_each(|run| run(context)),
 }];
