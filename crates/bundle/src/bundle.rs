@@ -3,6 +3,7 @@
 use ottimo_core::{Failure, kernels};
 use ottimo_oracle::{Change, Constraint, Cut, Oracle, Relation, Sparse};
 
+use crate::master::Timer;
 use crate::slope::Slope;
 
 /// Slopes whose fingerprints agree to this, relative to their norm, are the same.
@@ -30,6 +31,8 @@ pub(crate) struct Element {
     pub(crate) slope: Slope,
     pub(crate) norm: f64,
     pub(crate) height: f64,
+    /// For a constraint, the sum of the sizes of its terms at the centre, as of the latest master.
+    pub(crate) terms: f64,
     /// Its multiplier in the latest master problem.
     pub(crate) weight: f64,
     /// Iterations since it last had a weight, or was given by the oracle.
@@ -212,11 +215,13 @@ impl Bundle {
         self.remove(other);
     }
 
-    /// Brings every cut to the oracle's new variables. The constraints must be set again.
+    /// Brings every cut to the oracle's new variables. The constraints must be set again. After a failure
+    /// or an interruption, the cuts that it has not reached are dropped.
     pub(crate) fn revise(
         &mut self,
         change: &Change,
         oracle: &mut dyn Oracle,
+        timer: &Timer,
     ) -> Result<(), Failure> {
         self.retain(Element::is_cut);
         let mut places = vec![Some(0); self.probe.len()];
@@ -230,8 +235,11 @@ impl Bundle {
             if self.slots[slot].role == Role::Vacant {
                 continue;
             }
-            added.fill(0.0);
+            if outcome.is_ok() && timer.is_up_after(added.len()) {
+                outcome = timer.interruption().map_or(Ok(()), |cause| Err(cause.into()));
+            }
             if outcome.is_ok() && !added.is_empty() {
+                added.fill(0.0);
                 outcome = oracle.extend(self.slots[slot].primal(), &mut added);
             }
             if outcome.is_ok() && !kernels::all_finite(&added) {
@@ -246,6 +254,16 @@ impl Bundle {
             self.measure(slot);
         }
         outcome
+    }
+
+    /// Writes every slope for variables whose units have grown by `factors`.
+    pub(crate) fn rescale(&mut self, factors: &[f64]) {
+        for slot in 0..self.slots.len() {
+            if self.slots[slot].role != Role::Vacant {
+                self.slots[slot].slope.rescale(factors, &mut self.zeros);
+                self.measure(slot);
+            }
+        }
     }
 
     /// Adds the weighted sum of the slopes to `slope`, and returns the weighted sum of the heights.
@@ -292,6 +310,7 @@ impl Bundle {
                 slope,
                 norm: 0.0,
                 height,
+                terms: 0.0,
                 weight: 0.0,
                 idle: 0,
                 fingerprint: 0.0,

@@ -22,9 +22,9 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    /// How far the value may be above the minimum; infinite if nothing is known. It is proved where
-    /// it comes from the [`lower_bound`](Self::lower_bound), and otherwise holds within the
-    /// [`radius`](Self::radius). It includes the errors of an inexact oracle.
+    /// How far the value may be above the minimum; infinite if the run has neither a bound nor an estimate
+    /// that it can support. An estimate holds within the [`radius`](Self::radius) at least. The gap includes
+    /// the errors of an inexact oracle.
     pub fn gap(&self) -> f64 {
         self.gap.size()
     }

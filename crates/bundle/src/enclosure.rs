@@ -47,8 +47,9 @@ pub(crate) fn require(
     enclosure: Option<&Domain>,
 ) -> Result<Domain, ottimo_core::Error> {
     use crate::master::{Outcome, linear::extent};
-    /// Covers the error of the linear programs many times over.
-    const MARGIN: f64 = 1e-6;
+    /// Covers the error of the linear programs many times over. A larger box costs nothing, since the
+    /// constraints themselves are in every master.
+    const MARGIN: f64 = 1e-2;
 
     if let Some(found) = find(domain, enclosure) {
         return Ok(found);
@@ -59,13 +60,14 @@ pub(crate) fn require(
             side.iter_mut().enumerate().filter(|(_, bound)| bound.is_infinite())
         {
             *bound = match extent(domain, variable, sign) {
-                Ok(extent) => sign * (extent + MARGIN * extent.abs()),
+                Ok((extent, length)) => sign * (extent + MARGIN * length),
                 // Any box serves an empty domain, which the search for a first point will report.
                 Err(Outcome::Infeasible) => sign * f64::MAX,
                 Err(_) => {
                     return Err(ottimo_core::Error::input(format!(
                         "the cutting-plane method needs a compact domain, but variable {variable} is unbounded: \
-                         restrict the oracle with `within`, or give it an `enclosure`"
+                         restrict the oracle with `within`, or give it an `enclosure` (a bound of 1e20 \
+                         or more counts as infinite)"
                     )));
                 }
             };

@@ -31,12 +31,13 @@ mod bundle;
 mod certificate;
 mod enclosure;
 mod engine;
-mod gauge;
 mod intake;
 mod master;
 mod method;
 mod model;
+mod projection;
 mod run;
+mod scaling;
 mod slope;
 mod stabilizer;
 

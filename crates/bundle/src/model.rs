@@ -1,28 +1,32 @@
 //! The cutting-plane model around the centre, and the solution of its latest master problem.
 
-use std::time::Instant;
-
 use ottimo_core::{Error, Status, kernels, validate};
+use ottimo_oracle::stopping::{divide, multiply};
 use ottimo_oracle::{Domain, Oracle};
 
 use crate::bundle::Bundle;
-use crate::master::{ActiveSet, Outcome, Problem, QuadraticSolver, Smooth, is_late};
+use crate::master::{Outcome, Problem, QuadraticSolver, Smooth, Timer};
+use crate::scaling::Scaling;
+use crate::slope::Slope;
 use crate::stabilizer::{Form, Stabilizer};
 
-/// The constraints are inconsistent if a projection on them is proved this many times longer than
-/// the distance to any one of them.
-const INFEASIBLE_DISTANCE: f64 = 1e8;
-/// The violation of a constraint, relative to the size of its terms, that a trial point may have.
-const FEASIBILITY: f64 = 1e-8;
+/// A trial point may break a constraint by what this share of the steps so far would change in it, and by
+/// this share of its terms.
+const FEASIBILITY: (f64, f64) = (1e-9, 1e-12);
 /// The duality gap accepted in a master problem, as a fraction of the predicted decrease.
 const MASTER_ACCURACY: f64 = 1e-3;
 
-/// The function as the cuts describe it. All cuts are written around the centre.
+/// The function as the cuts describe it. All cuts are written around the centre, in scaled variables.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     pub(crate) bundle: Bundle,
     pub(crate) master: QuadraticSolver,
     smooth: Smooth,
+    pub(crate) scaling: Scaling,
+    /// Whether steps are measured in each variable's own unit. The `scaling` then holds a power of two of
+    /// each, and a quadratic master takes the rest into its metric.
+    pub(crate) scales: bool,
+    pub(crate) own_units: Vec<f64>,
     pub(crate) linear: Vec<f64>,
     pub(crate) domain: Domain,
     pub(crate) centre: Vec<f64>,
@@ -35,13 +39,13 @@ pub(crate) struct Model {
     metric: Vec<f64>,
     /// The largest entry of a step, for a stabilizer that sets no limit itself.
     pub(crate) reach: f64,
-    /// The scale of the points so far: their largest entry, or the length of the first step.
+    /// The length of the first step, or the largest move of the centre in any variable, in own units.
     pub(crate) extent: f64,
     /// These four go into each master problem: see [`Problem`].
     pub(crate) accuracy: f64,
     pub(crate) negligible: f64,
     pub(crate) max_idle: u32,
-    pub(crate) deadline: Option<Instant>,
+    pub(crate) timer: Timer,
 
     /// The parameter of the latest master problem, and the length of its step.
     pub(crate) t: f64,
@@ -64,6 +68,9 @@ impl Model {
             bundle: Bundle::new(start.len(), oracle.components().max(1)),
             master: QuadraticSolver::default(),
             smooth: Smooth::default(),
+            scaling: Scaling::default(),
+            scales: false,
+            own_units: vec![1.0; start.len()],
             linear: Vec::new(),
             domain: Domain::free(0),
             centre: start.to_vec(),
@@ -76,7 +83,7 @@ impl Model {
             accuracy: MASTER_ACCURACY,
             negligible: 0.0,
             max_idle: u32::MAX,
-            deadline: None,
+            timer: Timer::default(),
             t: f64::NAN,
             length: 0.0,
             step: Vec::new(),
@@ -96,7 +103,9 @@ impl Model {
         validate::length("the domain", domain.dimension(), n)?;
         let linear = oracle.linear_term().map_or_else(|| vec![0.0; n], <[f64]>::to_vec);
         validate::vector("the linear term", &linear, n)?;
+        let domain = self.scaling.domain(domain);
         self.linear = linear;
+        self.scaling.multiply(&mut self.linear);
         for buffer in [&mut self.lower, &mut self.upper, &mut self.step, &mut self.aggregate] {
             buffer.resize(n, 0.0);
         }
@@ -117,6 +126,19 @@ impl Model {
         self.move_centre(&centre, self.level);
     }
 
+    /// Changes to variables whose units have grown by `factors`.
+    pub(crate) fn rescale(&mut self, factors: &[f64]) {
+        self.scaling.rescale(factors);
+        self.bundle.rescale(factors);
+        self.master.active_set.invalidate();
+        self.domain = self.domain.in_units(factors);
+        for point in [&mut self.centre, &mut self.lower, &mut self.upper, &mut self.step] {
+            divide(point, factors);
+        }
+        multiply(&mut self.linear, factors);
+        multiply(&mut self.aggregate, factors);
+    }
+
     /// Makes the next master problem read the stabilizer's weights again.
     pub(crate) fn forget_metric(&mut self) {
         self.metric.clear();
@@ -130,6 +152,7 @@ impl Model {
     /// Moves the centre to `point`, where the components add up to `level`. Overwrites the step.
     pub(crate) fn move_centre(&mut self, point: &[f64], level: f64) {
         (0..point.len()).for_each(|j| self.step[j] = point[j] - self.centre[j]);
+        self.extent = self.extent.max(self.own_length(self.step.iter().copied()));
         // Lowering each cut by its rounding keeps it valid after a long move.
         let rounding = f64::EPSILON * kernels::norm(&self.step);
         if rounding > 0.0 {
@@ -161,18 +184,50 @@ impl Model {
     }
 
     /// Whether `point` satisfies the domain's constraints, but for the rounding of the masters.
-    pub(crate) fn admits(&mut self, point: &[f64]) -> bool {
-        self.extent =
-            self.extent.max(kernels::max_norm(point)).max(kernels::max_norm(&self.centre));
-        self.domain.constraints().iter().all(|constraint| {
-            let size = constraint
-                .terms()
-                .values()
-                .iter()
-                .map(|entry| entry.abs() * self.extent)
-                .sum::<f64>();
-            constraint.violation(point) <= FEASIBILITY * (size + constraint.right_side().abs())
+    pub(crate) fn admits(&self, point: &[f64]) -> bool {
+        let constraints = self.domain.constraints();
+        constraints.is_empty() || {
+            let length = self.own_length(point.iter().zip(&self.centre).map(|(x, c)| x - c));
+            constraints.iter().all(|constraint| {
+                constraint.violation(point) <= self.leeway(constraint.terms().iter(), point, length)
+            })
+        }
+    }
+
+    /// How far a row with these `terms` may be broken near `point`, after a step of this own `length`.
+    fn leeway(&self, terms: impl Iterator<Item = (usize, f64)>, point: &[f64], length: f64) -> f64 {
+        let span = FEASIBILITY.0 * self.extent.max(length);
+        let size = |j: usize| span * self.own_units[j] + FEASIBILITY.1 * point[j].abs();
+        terms.map(|(j, entry)| entry.abs() * size(j)).sum()
+    }
+
+    /// The largest entry of a `step`, in own units.
+    fn own_length(&self, step: impl Iterator<Item = f64>) -> f64 {
+        step.zip(&self.own_units).fold(0.0, |length, (entry, unit)| length.max(entry.abs() / unit))
+    }
+
+    /// Whether the centre is on a bound that only stands for infinity.
+    pub(crate) fn is_at_infinity(&self) -> bool {
+        (0..self.centre.len()).any(|j| {
+            let (unit, domain) = (self.scaling.unit(j), &self.domain);
+            let bounds = (unit * domain.lower()[j], unit * domain.upper()[j]);
+            Domain::is_at_infinity(unit * self.centre[j], bounds)
         })
+    }
+
+    /// The size of the terms of the aggregate's slope, to which its rounding is proportional.
+    pub(crate) fn steepness(&self) -> f64 {
+        let cuts = self.bundle.iter().map(|(_, cut)| cut.weight * cut.norm);
+        kernels::norm(&self.linear) + cuts.sum::<f64>()
+    }
+
+    /// Measures the terms of each constraint at the centre.
+    pub(crate) fn size_constraints(&mut self) {
+        let size = |slope: &Slope| slope.entries().map(|(j, a)| (a * self.centre[j]).abs()).sum();
+        for place in 0..self.bundle.constraints().len() {
+            let slot = self.bundle.constraints()[place];
+            self.bundle[slot].terms = size(&self.bundle[slot].slope);
+        }
     }
 
     /// Minimizes the model plus the stabilizer. A master that fails twice, the second time from
@@ -184,20 +239,21 @@ impl Model {
             let slot = self.bundle.constraints()[place];
             self.bundle[slot].height = self.bundle[slot].height.min(0.0);
         }
-        let is_solved = (0..2)
-            .any(|_| !is_late(self.deadline) && self.solve_once(stabilizer, t) == Outcome::Solved);
-        if is_late(self.deadline) {
-            return Err(Status::TimeLimit);
-        }
+        self.size_constraints();
+        let is_solved = (0..2).any(|_| {
+            self.timer.check().is_ok() && self.solve_once(stabilizer, t) == Outcome::Solved
+        });
+        self.timer.check()?;
         self.length = kernels::norm(&self.step);
         self.aggregate.copy_from_slice(&self.linear);
         self.error = self.level - self.bundle.aggregate(&mut self.aggregate);
         self.decrease = self.error - kernels::dot(&self.aggregate, &self.step);
         // A step that breaks a constraint is as good as decided by rounding: a smaller `t` may do better.
-        let size = self.extent.max(self.length);
         let is_broken = |&slot: &usize| {
-            self.bundle[slot].height + self.bundle[slot].slope.dot(&self.step)
-                > FEASIBILITY * self.bundle[slot].norm * size
+            let row = &self.bundle[slot];
+            let excess = row.height + row.slope.dot(&self.step);
+            let length = || self.own_length(self.step.iter().copied());
+            excess > 0.0 && 2.0 * excess > self.leeway(row.slope.entries(), &self.centre, length())
         };
         if self.bundle.constraints().iter().any(is_broken) {
             self.residual = f64::INFINITY;
@@ -212,6 +268,9 @@ impl Model {
             self.metric.resize(self.centre.len(), 0.0);
             stabilizer.curvature(1.0, &self.centre, &mut self.metric);
             self.metric.iter_mut().for_each(|weight| *weight = 1.0 / *weight);
+            if self.scales {
+                (0..self.metric.len()).for_each(|j| self.metric[j] *= self.own_units[j].powi(2));
+            }
             self.master.active_set.expect_metric(&self.metric);
         }
         let problem = Problem {
@@ -223,10 +282,10 @@ impl Model {
             reference: self.level,
             accuracy: self.accuracy,
             negligible: self.negligible,
-            magnitude: kernels::norm(&self.centre).max(self.extent),
+            magnitude: self.extent,
             max_idle: self.max_idle,
             ceiling: f64::INFINITY,
-            deadline: self.deadline,
+            timer: &self.timer,
         };
         match form {
             Form::Quadratic => {
@@ -257,6 +316,15 @@ impl Model {
         }
     }
 
+    /// The stabilizer's value at the step of the latest master problem.
+    pub(crate) fn penalty(&self, stabilizer: &dyn Stabilizer) -> f64 {
+        if stabilizer.form(self.t) != Form::Quadratic {
+            return stabilizer.penalty(self.t, &self.step);
+        }
+        let terms = self.step.iter().zip(&self.metric).map(|(step, metric)| step * step / metric);
+        terms.sum::<f64>() / (2.0 * self.t)
+    }
+
     /// Whether rounding has kept the master from finding a step that its cuts agree with.
     pub(crate) fn is_blurred(&self) -> bool {
         self.residual > (self.decrease / 2.0).max(self.negligible)
@@ -275,53 +343,5 @@ impl Model {
             self.bundle[slot].weight = weight;
         }
         self.master.active_set.invalidate();
-    }
-
-    /// Sets the step to the shortest that satisfies the constraints, with the feasibility cuts
-    /// tightened by `margin`, relative to the size of their terms.
-    pub(crate) fn project(&mut self, margin: f64) -> Outcome {
-        self.step.fill(0.0);
-        if self
-            .bundle
-            .constraints()
-            .iter()
-            .all(|&slot| self.bundle[slot].height <= 0.0 && !self.bundle[slot].is_cut())
-        {
-            return Outcome::Solved;
-        }
-        let mut constraints = self.bundle.clone();
-        constraints.retain(|element| element.component().is_none());
-        let magnitude = kernels::norm(&self.centre);
-        let mut distance = f64::MIN_POSITIVE;
-        for element in constraints.iter_mut() {
-            if element.is_cut() {
-                element.height += margin * (element.height.abs() + element.norm * magnitude);
-            }
-            if element.norm > 0.0 {
-                distance = distance.max(element.height.abs() / element.norm);
-            }
-            element.weight = 0.0;
-        }
-        let (zeros, ones) = (vec![0.0; self.centre.len()], vec![1.0; self.centre.len()]);
-        let problem = Problem {
-            linear: &zeros,
-            lower: &self.lower,
-            upper: &self.upper,
-            t: 1.0,
-            metric: &ones,
-            reference: 0.0,
-            accuracy: 0.0,
-            negligible: 0.0,
-            magnitude,
-            max_idle: u32::MAX,
-            ceiling: (INFEASIBLE_DISTANCE * distance.max(magnitude)).powi(2),
-            deadline: None,
-        };
-        let mut solver = ActiveSet::default();
-        let outcome = solver.solve(&mut constraints, &problem);
-        self.step.copy_from_slice(solver.step());
-        constraints.iter().for_each(|(slot, element)| self.bundle[slot].weight = element.weight);
-        self.master.active_set.invalidate();
-        outcome
     }
 }

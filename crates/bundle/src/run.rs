@@ -40,8 +40,9 @@ impl<S: Stabilizer> Run<S> {
     ) -> Result<Self, Error> {
         validate::vector("the start", start, oracle.dimension())?;
         stabilizer.prepare(start.len())?;
-        let engine = Engine::new(options, strategy, oracle, start)?;
-        Ok(Self { ledger: Ledger::new(options.limits, &engine.model.centre)?, engine, stabilizer })
+        let scales = options.scaling.unwrap_or(!stabilizer.has_own_units());
+        let engine = Engine::new(options, strategy, scales, oracle, start)?;
+        Ok(Self { ledger: Ledger::new(options.limits, &engine.centre())?, engine, stabilizer })
     }
 
     /// Makes one iteration, with one evaluation at most; the first evaluates the start. The status
@@ -92,7 +93,7 @@ impl<S: Stabilizer> Run<S> {
     /// keeps the highest, and converges once its best value is within the tolerance of it.
     pub fn raise_lower_bound(&mut self, bound: f64) -> Result<(), Error> {
         validate::option("bound", bound, bound < f64::INFINITY, "a number below infinity")?;
-        self.engine.gauge.raise_known_bound(bound);
+        self.engine.test.values.raise_known_bound(bound);
         Ok(())
     }
 
@@ -111,7 +112,7 @@ impl<S: Stabilizer> Run<S> {
         mut keep: impl FnMut(usize, Sparse<'_>) -> bool,
     ) -> Result<(), Error> {
         self.engine.restart(oracle, &mut keep)?;
-        self.ledger = self.ledger.restarted(&self.engine.model.centre)?;
+        self.ledger = self.ledger.restarted(&self.engine.centre())?;
         Ok(())
     }
 
@@ -123,6 +124,7 @@ impl<S: Stabilizer> Run<S> {
         let describe = |(_, element): (usize, &crate::bundle::Element)| {
             let mut slope = vec![0.0; model.centre.len()];
             element.slope.add_to(1.0, &mut slope);
+            model.scaling.divide(&mut slope);
             let intercept = element.height - element.slope.dot(&model.centre);
             ActiveCut { component: element.component(), weight: element.weight, intercept, slope }
         };

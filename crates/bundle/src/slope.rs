@@ -142,6 +142,17 @@ impl Slope {
         }
     }
 
+    /// Multiplies each entry by its factor. `zeros` is as in [`set_sparse`](Self::set_sparse).
+    pub(crate) fn rescale(&mut self, factors: &[f64], zeros: &mut [f64]) {
+        if self.layout == Layout::Sparse {
+            let entries = self.values.iter_mut().zip(&self.indices);
+            return entries.for_each(|(value, &index)| *value *= factors[index as usize]);
+        }
+        self.add_to(1.0, zeros);
+        ottimo_oracle::stopping::multiply(zeros, factors);
+        self.take(zeros);
+    }
+
     #[inline]
     pub(crate) fn dot(&self, x: &[f64]) -> f64 {
         match self.layout {

@@ -51,6 +51,66 @@ pub fn weighted_dot(weights: &[f64], x: &[f64], y: &[f64]) -> f64 {
     )
 }
 
+/// A sum that carries the rounding of its additions along (Knuth's two-sum). Not part of the public API.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CompensatedSum {
+    sum: f64,
+    lost: f64,
+    /// The sum of the absolute values of the terms.
+    pub magnitude: f64,
+}
+
+impl CompensatedSum {
+    /// The inner product of `x` and `y`, with no error but the rounding of each product.
+    pub fn of_products(x: &[f64], y: &[f64]) -> Self {
+        assert_eq!(x.len(), y.len());
+        let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+        let mut total =
+            x_rest.iter().zip(y_rest).fold(Self::default(), |sum, (x, y)| sum.plus(x * y));
+        if x.is_empty() {
+            return total;
+        }
+        let [sums, lost, magnitudes] = vectorized(
+            #[inline(always)]
+            move || {
+                let [mut sums, mut lost, mut magnitudes] = [[0.0; LANES]; 3];
+                for (x, y) in x.iter().zip(y) {
+                    for lane in 0..LANES {
+                        let old =
+                            Self { sum: sums[lane], lost: lost[lane], magnitude: magnitudes[lane] };
+                        let new = old.plus(x[lane] * y[lane]);
+                        (sums[lane], lost[lane], magnitudes[lane]) =
+                            (new.sum, new.lost, new.magnitude);
+                    }
+                }
+                [sums, lost, magnitudes]
+            },
+        );
+        for lane in 0..LANES {
+            let magnitude = total.magnitude + magnitudes[lane];
+            total = Self { magnitude, ..total.plus(sums[lane]) };
+            total.lost += lost[lane];
+        }
+        total
+    }
+
+    /// The sum with one more `term`.
+    #[inline(always)]
+    #[must_use]
+    pub fn plus(self, term: f64) -> Self {
+        let sum = self.sum + term;
+        let taken = sum - self.sum;
+        let lost = self.lost + ((self.sum - (sum - taken)) + (term - taken));
+        Self { sum, lost, magnitude: self.magnitude + term.abs() }
+    }
+
+    /// The sum, rounded once.
+    pub fn value(self) -> f64 {
+        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
+    }
+}
+
 /// The Euclidean norm, free of overflow and underflow.
 pub fn norm(x: &[f64]) -> f64 {
     // In this range the squares that underflowed are far below the rounding of the sum.
@@ -166,6 +226,16 @@ mod tests {
             axpby(-4.0, &x, 2.0, &mut y);
             scale(0.5, &mut y);
             assert_eq!(y, ones);
+        }
+    }
+
+    #[test]
+    fn a_compensated_sum_keeps_small_terms_between_large_ones() {
+        for n in [3, 16, 17, 70] {
+            let mut x = vec![1.0; n];
+            (x[0], x[n - 1]) = (1e20, -1e20);
+            let sum = CompensatedSum::of_products(&x, &vec![2.0; n]);
+            assert_eq!((sum.value(), sum.magnitude), (2.0 * (n - 2) as f64, 4e20));
         }
     }
 

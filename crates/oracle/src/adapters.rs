@@ -1,9 +1,10 @@
 //! Oracles made from closures and from other oracles.
 
+use ottimo_core::kernels::CompensatedSum;
 use ottimo_core::{Error, Failure};
 
 use crate::oracle::forward;
-use crate::{Answer, Domain, Oracle};
+use crate::{Answer, Cut, Domain, Oracle};
 
 /// An oracle from a closure that returns the value and writes a subgradient into a zeroed slice.
 pub fn from_fn(
@@ -101,6 +102,8 @@ impl<O: Oracle> Oracle for Aggregated<O> {
             answer.set_error(self.parts.error());
             let total = answer.cut();
             self.parts.highest_cuts().for_each(|cut| total.add(cut));
+            let values = self.parts.highest_cuts().map(Cut::value);
+            total.set_value(values.fold(CompensatedSum::default(), CompensatedSum::plus).value());
         } else {
             let cuts = self.parts.components().iter().flat_map(|component| component.cuts());
             cuts.filter(|cut| cut.is_feasibility())

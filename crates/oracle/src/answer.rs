@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use ottimo_core::{Deadline, Failure, kernels};
+use ottimo_core::kernels::CompensatedSum;
+use ottimo_core::{Deadline, Failure};
 
-use crate::{Cut, Oracle};
+use crate::fault::Fault;
+use crate::{Cut, Oracle, rounding};
 
 /// The cuts of one component of a sum, at one point.
 #[derive(Clone, Debug, Default)]
@@ -85,7 +87,9 @@ pub struct Answer {
     by_component: bool,
     with_primal: bool,
     /// The value of the linear term at the point.
-    linear_value: f64,
+    linear_value: CompensatedSum,
+    /// How far rounding can have moved the sum of that term and the components.
+    rounding: f64,
     deadline: Deadline,
 }
 
@@ -157,7 +161,8 @@ impl Answer {
             dimension: 0,
             by_component: true,
             with_primal: true,
-            linear_value: 0.0,
+            linear_value: CompensatedSum::default(),
+            rounding: 0.0,
             deadline: Deadline::never(),
         }
     }
@@ -177,7 +182,12 @@ impl Answer {
     pub fn ask(&mut self, oracle: &mut (impl Oracle + ?Sized), x: &[f64]) -> Result<(), Failure> {
         self.clear(oracle, x)?;
         oracle.evaluate(x, self)?;
-        self.linear_value = oracle.linear_term().map_or(0.0, |linear| kernels::dot(linear, x));
+        if let Some(linear) = oracle.linear_term() {
+            self.linear_value = CompensatedSum::of_products(linear, x);
+        }
+        let sum = self.sum();
+        self.rounding =
+            rounding::unless_negligible(rounding::of_sum(1, sum.magnitude), sum.value());
         let required = if self.by_component { self.components.len() } else { 1 };
         self.check(0..self.touched.end.max(required), required, oracle.primal_dimension())
     }
@@ -217,12 +227,13 @@ impl Answer {
 
     /// The linear term plus the highest cut of each component: the value, for an exact oracle.
     pub fn value(&self) -> f64 {
-        self.highest_cuts().fold(self.linear_value, |sum, cut| sum + cut.value())
+        self.sum().value()
     }
 
-    /// How far above [`value`](Self::value) the oracle says that the true value may lie.
+    /// How far above [`value`](Self::value) the true value may lie: what the oracle has declared, and
+    /// the rounding of the sum if its terms largely cancel.
     pub fn error(&self) -> f64 {
-        self.written().fold(0.0, |sum, component| sum + component.error)
+        self.written().fold(self.rounding, |sum, component| sum + component.error)
     }
 
     /// The highest cut of each component that has one.
@@ -239,8 +250,22 @@ impl Answer {
         self.highest_cuts().for_each(|cut| cut.add_slope_to(1.0, subgradient));
     }
 
-    fn written(&self) -> impl Iterator<Item = &Component> {
+    /// Writes all slopes for variables that are measured in `units`. Not part of the public API.
+    #[doc(hidden)]
+    pub fn rescale(&mut self, units: &[f64]) {
+        for component in &mut self.components[self.touched.clone()] {
+            component.cuts[..component.used].iter_mut().for_each(|cut| cut.rescale(units));
+        }
+    }
+
+    /// The components that the oracle may have written to. Not part of the public API.
+    #[doc(hidden)]
+    pub fn written(&self) -> impl Iterator<Item = &Component> {
         self.components[self.touched.clone()].iter()
+    }
+
+    fn sum(&self) -> CompensatedSum {
+        self.highest_cuts().fold(self.linear_value, |sum, cut| sum.plus(cut.value()))
     }
 
     fn clear(&mut self, oracle: &(impl Oracle + ?Sized), x: &[f64]) -> Result<(), Failure> {
@@ -257,7 +282,7 @@ impl Answer {
         for component in &mut self.components[std::mem::take(&mut self.touched)] {
             (component.dimension, component.used, component.error) = (dimension, 0, 0.0);
         }
-        self.linear_value = 0.0;
+        (self.linear_value, self.rounding) = (CompensatedSum::default(), 0.0);
         Ok(())
     }
 
@@ -271,9 +296,16 @@ impl Answer {
         for index in range {
             let component = &self.components[index];
             let fault = if !(component.error >= 0.0 && component.error.is_finite()) {
-                Some(format!("the declared error is {}", component.error))
+                let message = format!("the declared error is {}", component.error);
+                Some(
+                    component
+                        .cuts()
+                        .iter()
+                        .find_map(|cut| cut.fault(primal_dimension))
+                        .unwrap_or(Fault::new(message)),
+                )
             } else if component.used == 0 && index < required && self.is_feasible() {
-                Some("the oracle gave no cut".to_owned())
+                Some(Fault::new("the oracle gave no cut".to_owned()))
             } else {
                 component.cuts().iter().find_map(|cut| cut.fault(primal_dimension))
             };
@@ -285,10 +317,9 @@ impl Answer {
                 None => {}
             }
         }
-        if self.value().is_finite() {
-            Ok(())
-        } else {
-            Err(Failure::new(format!("the value is {}", self.value())))
+        match self.value() {
+            value if value.is_finite() => Ok(()),
+            value => Err(Fault::not_finite(value, format!("the value is {value}")).into()),
         }
     }
 }

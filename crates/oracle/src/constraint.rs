@@ -66,11 +66,18 @@ impl Constraint {
         }
     }
 
+    /// The constraint on variables that are measured in `units`.
+    pub(crate) fn in_units(&self, units: &[f64]) -> Self {
+        let mut scaled = self.clone();
+        scaled.terms.scale(units);
+        scaled
+    }
+
     /// Checks constraint number `index` against vectors of length `dimension`.
     pub(crate) fn validate(&self, index: usize, dimension: usize) -> Result<(), Error> {
         let right_side = (!self.right_side.is_finite())
             .then(|| format!("has the right side {}", self.right_side));
-        match self.terms.fault(dimension).or(right_side) {
+        match self.terms.fault(dimension).map(|fault| fault.to_string()).or(right_side) {
             Some(fault) => Err(Error::input(format!("constraint {index} {fault}"))),
             None => Ok(()),
         }

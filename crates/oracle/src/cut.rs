@@ -3,6 +3,7 @@
 use ottimo_core::kernels;
 
 use crate::Sparse;
+use crate::fault::Fault;
 use crate::vector::Entries;
 
 /// A linear function `value + slope . (y - x)`, where `x` is the point evaluated.
@@ -106,6 +107,12 @@ impl Cut {
         self.primal.values.extend_from_slice(&other.primal.values);
     }
 
+    /// Writes the slope for variables that are measured in `units`.
+    pub(crate) fn rescale(&mut self, units: &[f64]) {
+        self.dense.iter_mut().zip(units).for_each(|(entry, unit)| *entry *= unit);
+        self.sparse.scale(units);
+    }
+
     #[inline]
     pub(crate) fn reset(&mut self, dimension: usize, feasibility: bool) {
         (self.dimension, self.value, self.feasibility) = (dimension, 0.0, feasibility);
@@ -115,24 +122,27 @@ impl Cut {
     }
 
     /// What makes this cut unusable, if anything.
-    pub(crate) fn fault(&self, primal_dimension: usize) -> Option<String> {
-        if !self.value.is_finite() {
-            return Some(format!("the value is {}", self.value));
+    pub(crate) fn fault(&self, primal_dimension: usize) -> Option<Fault> {
+        let value = self.value;
+        if !value.is_finite() {
+            return Some(Fault::not_finite(value, format!("the value is {value}")));
         }
-        if self.feasibility && self.value <= 0.0 {
-            return Some(format!(
-                "a feasibility cut has the value {}, so it does not cut the point off",
-                self.value
-            ));
+        if self.feasibility && value <= 0.0 {
+            return Some(Fault::new(format!(
+                "a feasibility cut has the value {value}, so it does not cut the point off"
+            )));
         }
         if !self.dense.is_empty() && !kernels::all_finite(&self.dense) {
             let index = self.dense.iter().position(|entry| !entry.is_finite())?;
-            return Some(format!("the subgradient is {} at index {index}", self.dense[index]));
+            let entry = self.dense[index];
+            return Some(Fault::not_finite(
+                entry.abs(),
+                format!("the subgradient is {entry} at index {index}"),
+            ));
         }
-        let slope =
-            self.sparse.fault(self.dimension).map(|fault| format!("the subgradient {fault}"));
+        let slope = self.sparse.fault(self.dimension).map(|fault| fault.of("the subgradient"));
         slope.or_else(|| {
-            self.primal.fault(primal_dimension).map(|fault| format!("the primal solution {fault}"))
+            self.primal.fault(primal_dimension).map(|fault| fault.of("the primal solution"))
         })
     }
 }

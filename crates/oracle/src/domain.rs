@@ -2,7 +2,10 @@
 
 use ottimo_core::{Error, validate};
 
-use crate::Constraint;
+use crate::{Constraint, Relation};
+
+/// The size from which a bound is taken to stand for infinity, as in most LP solvers and their files.
+const STAND_IN: f64 = 1e20;
 
 /// A polyhedron: bounds on each variable, and any number of linear constraints.
 ///
@@ -94,5 +97,41 @@ impl Domain {
         for ((entry, low), high) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
             *entry = entry.max(*low).min(*high);
         }
+    }
+}
+
+/// For Ottimo's solvers. Not part of the public API.
+#[doc(hidden)]
+impl Domain {
+    /// The domain of variables that are measured in `units`.
+    #[must_use]
+    pub fn in_units(&self, units: &[f64]) -> Self {
+        let scaled = |bounds: &[f64]| bounds.iter().zip(units).map(|(b, unit)| b / unit).collect();
+        Self {
+            lower: scaled(&self.lower),
+            upper: scaled(&self.upper),
+            constraints: self.constraints.iter().map(|row| row.in_units(units)).collect(),
+        }
+    }
+
+    /// The domain without the bounds that only stand for infinity.
+    #[must_use]
+    pub fn without_stand_ins(&self) -> Self {
+        let mut domain = self.clone();
+        domain.lower.iter_mut().filter(|b| **b <= -STAND_IN).for_each(|b| *b = f64::NEG_INFINITY);
+        domain.upper.iter_mut().filter(|b| **b >= STAND_IN).for_each(|b| *b = f64::INFINITY);
+        let is_real = |row: &Constraint| match row.relation() {
+            Relation::AtMost => row.right_side() < STAND_IN,
+            Relation::AtLeast => row.right_side() > -STAND_IN,
+            Relation::Equal => true,
+        };
+        domain.constraints.retain(is_real);
+        domain
+    }
+
+    /// Whether a variable with these `bounds` has come near one that stands for infinity.
+    pub fn is_at_infinity(entry: f64, (lower, upper): (f64, f64)) -> bool {
+        let is_near = |entry: f64, bound: f64| bound >= STAND_IN && entry >= bound / 2.0;
+        lower < upper && (is_near(entry, upper) || is_near(-entry, -lower))
     }
 }

@@ -23,13 +23,15 @@ mod check;
 mod constraint;
 mod cut;
 mod domain;
+mod fault;
 mod lagrangian;
 mod oracle;
 mod revision;
 #[doc(hidden)]
 pub mod rounding;
+#[doc(hidden)]
+pub mod stopping;
 mod sum;
-mod tolerance;
 mod vector;
 
 pub use adapters::{Aggregated, Within};
@@ -39,6 +41,8 @@ pub use check::check_oracle;
 pub use constraint::{Constraint, Relation};
 pub use cut::Cut;
 pub use domain::Domain;
+#[doc(hidden)]
+pub use fault::Overflow;
 pub use lagrangian::{Lagrangian, Relaxation, Sense};
 pub use oracle::Oracle;
 pub use ottimo_core::{Deadline, Error, Failure};
@@ -46,6 +50,4 @@ pub use ottimo_core::{Deadline, Error, Failure};
 pub use revision::Change;
 pub use revision::Revision;
 pub use sum::Sum;
-#[doc(hidden)]
-pub use tolerance::Tolerance;
 pub use vector::Sparse;

@@ -39,8 +39,8 @@ impl<'a> Revision<'a> {
     }
 
     /// When the run's time is up, or it is cancelled. A long separation should look at it now and
-    /// then. It may end early with the rows that it has found, or pass on the error of
-    /// [`check`](Deadline::check) before it has changed any variable.
+    /// then, and pass on the error of [`check`](Deadline::check) before it has changed anything. It may
+    /// instead end early with the rows that it has found, unless it has found none.
     pub fn deadline(&self) -> &Deadline {
         &self.deadline
     }
@@ -103,10 +103,6 @@ impl<'a> Revision<'a> {
             return Err(Failure::new(format!(
                 "the revision leaves {expected} variables, but the oracle has {found}"
             )));
-        }
-        // A separation that ended early and found nothing does not show that nothing is violated.
-        if self.change.is_empty() {
-            self.deadline.check()?;
         }
         Ok(self.change)
     }

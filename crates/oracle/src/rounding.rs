@@ -19,8 +19,13 @@ pub fn of_sum(terms: usize, magnitude: f64) -> f64 {
 /// Adds `allowance` to the error of `answer`, unless it is negligible beside `value`, which must be
 /// that of the whole function.
 pub fn declare(answer: &mut Answer, value: f64, allowance: f64) {
-    if !(allowance <= NEGLIGIBLE * value.abs()) {
+    let allowance = unless_negligible(allowance, value);
+    if allowance != 0.0 {
         let first = answer.component(0);
         first.set_error(first.error() + allowance);
     }
+}
+
+pub(crate) fn unless_negligible(allowance: f64, value: f64) -> f64 {
+    if allowance <= NEGLIGIBLE * value.abs() { 0.0 } else { allowance }
 }

@@ -1,5 +1,7 @@
 //! A borrowed sparse vector.
 
+use crate::fault::Fault;
+
 /// A borrowed sparse vector. Indices come in any order, and entries with the same index add up.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sparse<'a> {
@@ -73,18 +75,24 @@ impl Entries {
         self.values.clear();
     }
 
+    /// Multiplies each entry by the factor at its index.
+    pub(crate) fn scale(&mut self, factors: &[f64]) {
+        let entries = self.values.iter_mut().zip(&self.indices);
+        entries.for_each(|(value, &index)| *value *= factors[index as usize]);
+    }
+
     pub(crate) fn view(&self) -> Sparse<'_> {
         Sparse { indices: &self.indices, values: &self.values }
     }
 
     /// What is wrong with these entries as a vector of this length, if anything.
-    pub(crate) fn fault(&self, length: usize) -> Option<String> {
+    pub(crate) fn fault(&self, length: usize) -> Option<Fault> {
         let (index, value) =
             self.view().iter().find(|&(index, value)| index >= length || !value.is_finite())?;
         Some(if index >= length {
-            format!("has an entry at index {index}, but its length is {length}")
+            Fault::new(format!("has an entry at index {index}, but its length is {length}"))
         } else {
-            format!("is {value} at index {index}")
+            Fault::not_finite(value.abs(), format!("is {value} at index {index}"))
         })
     }
 }

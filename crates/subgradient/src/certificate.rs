@@ -19,9 +19,9 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    /// How far the value may be above the minimum; infinite if nothing is known. It is proved where
-    /// it comes from a lower bound, and otherwise holds within the [`radius`](Self::radius). It
-    /// includes the errors of an inexact oracle, and is often far above the true error.
+    /// How far the value may be above the minimum; infinite if the run has neither a bound nor an estimate
+    /// that it can support. An estimate holds within the [`radius`](Self::radius) at least. The gap includes
+    /// the errors of an inexact oracle, and is often far above the true error.
     pub fn gap(&self) -> f64 {
         self.gap.size()
     }
@@ -37,7 +37,8 @@ impl Certificate {
         self.radius
     }
 
-    /// A proven lower bound on the minimum, if the feasible set or the oracle's enclosure is bounded.
+    /// A proven lower bound on the minimum, if one was given, or the feasible set or the oracle's
+    /// enclosure is bounded.
     pub fn lower_bound(&self) -> Option<f64> {
         self.lower_bound
     }

@@ -122,6 +122,14 @@ where
         self
     }
 
+    /// Sets whether the run learns a unit for each variable from the subgradients, and measures its
+    /// directions in those. The stopping test uses them in any case. A [`feasible_set`](Self::feasible_set)
+    /// projects in the Euclidean norm, so with one the directions are never scaled. Default: on.
+    pub fn scaling(mut self, scaling: bool) -> Self {
+        self.options.is_unscaled = !scaling;
+        self
+    }
+
     /// Seeds the random [`Order`]s. Default: 0.
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = seed;

@@ -1,7 +1,7 @@
 //! The choices of a method that are not rules.
 
 use ottimo_core::{Error, Limits, validate};
-use ottimo_oracle::Tolerance;
+use ottimo_oracle::stopping::Tolerance;
 
 /// What happens to the part of a direction that points out of the feasible set. Points are projected
 /// on the set in any case.
@@ -54,6 +54,7 @@ pub(crate) struct Options {
     pub(crate) direction_tolerance: Option<f64>,
     pub(crate) horizon: Option<f64>,
     pub(crate) patience: Option<u64>,
+    pub(crate) is_unscaled: bool,
     /// Whether a bound over a bounded set is no reason to stop. It can close while rows are
     /// still violated.
     pub(crate) waits_for_primal: bool,

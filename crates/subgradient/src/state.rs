@@ -29,6 +29,9 @@ pub(crate) struct Figures {
 /// The function has just been evaluated at the point `y`, with the subgradient `g`. Steps leave from
 /// the centre `c`, against the direction `d`. The rules are asked in the order `is_serious`, `review`,
 /// `weight`, `step`, and each sees what was decided before it.
+///
+/// If the run has learned a unit `u_j` for each variable, norms and products of slopes weigh entry `j`
+/// by `u_j^2`, and so does the step. The vectors are always in the oracle's own variables.
 #[derive(Clone, Copy, Debug)]
 pub struct State<'a> {
     pub(crate) figures: &'a Figures,
@@ -136,8 +139,8 @@ impl<'a> State<'a> {
         self.figures.length
     }
 
-    /// A guess at the distance from the start to a minimizer, made from the start, its value and the
-    /// first direction. Rules take their scale from it. It is zero until a direction is not.
+    /// A guess at the distance from the start to a minimizer, made from the first value and
+    /// direction. Rules take their scale from it. It is zero until a direction is not.
     pub fn unit_length(&self) -> f64 {
         self.figures.unit_length
     }

@@ -3,10 +3,12 @@
 use ottimo_core::kernels;
 use ottimo_oracle::Cut;
 
-use super::{Engine, INSIDE_MARGIN};
+use super::Engine;
 
 /// A point this near a cut, relative to its size, is on it as far as a master can tell.
 const GRAZING: f64 = 1e-9;
+/// The least share of a step by which the next stops short of a cut.
+const INSIDE_MARGIN: f64 = 1e-9;
 
 impl Engine {
     /// Prepares the next trial after one outside the domain. A cut that the trial only grazes would
@@ -15,6 +17,8 @@ impl Engine {
         self.fraction = self.fraction_inside();
         let size = kernels::norm(&self.trial).max(self.model.extent);
         let (slope, nudge) = (&mut self.subgradient, &mut self.nudge);
+        // If the reflection was outside too, the domain is thin, and the next trial goes onto the cut.
+        let depth = if nudge.iter().all(|entry| *entry == 0.0) { 2.0 } else { 1.0 };
         nudge.resize(self.trial.len(), 0.0);
         let cuts = self.answer.components().iter().flat_map(|component| component.cuts());
         for cut in cuts.filter(|cut| cut.is_feasibility()) {
@@ -24,7 +28,7 @@ impl Engine {
             let norm = kernels::norm(slope);
             let distance = cut.value() / norm;
             if distance <= GRAZING * size {
-                kernels::axpy(-2.0 * (distance + f64::EPSILON * size) / norm, slope, nudge);
+                kernels::axpy(-depth * (distance + f64::EPSILON * size) / norm, slope, nudge);
             }
         }
     }

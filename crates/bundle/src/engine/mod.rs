@@ -1,54 +1,86 @@
 //! The loop that all bundle methods share. A [`Strategy`] proposes trial points and moves the centre.
 
 mod boundary;
+mod evaluate;
 mod probe;
-mod progress;
+mod repeats;
 mod report;
+mod rescale;
 mod revise;
+mod search;
 
-use ottimo_core::{Error, Failure, Ledger, Method, Status, kernels, validate};
-use ottimo_oracle::{Answer, Cut, Oracle, Sparse};
+use ottimo_core::{Error, Failure, Gap, Ledger, Method, Stall, Status, validate};
+use ottimo_oracle::stopping::{Finding, StoppingTest};
+use ottimo_oracle::{Answer, Domain, Oracle, Sparse};
 
-use self::progress::Watchdog;
+use self::repeats::Repeats;
 use self::revise::Reviser;
 use crate::Stabilizer;
-use crate::gauge::Gauge;
 use crate::intake::Intake;
-use crate::master::Outcome;
-use crate::method::{Context, Options, Strategy, Trial, first_t};
+use crate::master::Timer;
+use crate::method::{Ambition, Context, Options, Strategy, Trial};
 use crate::model::Model;
 
-/// The search for a first point aims this far inside the feasibility cuts, relatively. Without it, the
-/// points would approach a curved boundary from outside and never cross it.
-const INSIDE_MARGIN: f64 = 1e-9;
 /// A step whose value overflows is cut to this fraction.
 const OVERFLOW_RETREAT: f64 = 0.1;
-/// A value that overflows even at this fraction of a step is a failure of the oracle.
-const LEAST_FRACTION: f64 = 1e-12;
-/// A cut that passes above a value by less than this, relative to its terms, shows only rounding.
-const ROUNDING: f64 = 1e-11;
+/// Iterations without progress before a run has stalled, to which two a variable are added: a model
+/// may need a cut for every variable before its first serious step.
+const PATIENCE: u64 = 300;
+/// The cuts cope with units that differ by this factor. Scaling such a problem, as a regularized fit to
+/// rare and common features is, can cost several times the calls.
+const TOLERATED_SPREAD: f64 = 250.0;
 
-/// The state of a run, but for its stabilizer and its accounts.
+/// The state of a run, but for its stabilizer and its accounts. Its vectors are in the scaled
+/// variables of the model.
 #[derive(Clone, Debug)]
 pub(crate) struct Engine {
     pub(crate) model: Model,
-    pub(crate) gauge: Gauge,
+    pub(crate) test: StoppingTest,
     pub(crate) strategy: Strategy,
+    /// A bounded box that holds a minimizer.
+    enclosure: Option<Domain>,
+    ambition: Ambition,
     intake: Intake,
-    watchdog: Watchdog,
+    repeats: Repeats,
     reviser: Reviser,
     options: Options,
     answer: Answer,
     is_dynamic: bool,
-    /// Whether the centre is feasible and has a value.
+    /// Whether the centre is feasible and has a value, and the points tried in search of one.
     has_centre: bool,
+    searches: usize,
+    /// Why `trial` is to be evaluated, if it still is. A paused run goes on from here.
+    pending: Option<Purpose>,
+    /// The ending that awaits a final revision, which a limit may interrupt.
+    claim: Option<Claim>,
+    /// Whether the last trial was a probe, and the `t` and the length of the last probe.
+    was_probe: bool,
+    probe_t: f64,
+    probe_length: f64,
     /// The part of the next step that is taken: less than all after a point outside the domain.
     fraction: f64,
     /// What is added to the next trial, if the last was outside the domain only by rounding.
     nudge: Vec<f64>,
     trial: Vec<f64>,
+    /// The last point evaluated, in the oracle's variables, and its value.
+    point: Vec<f64>,
     trial_value: f64,
     subgradient: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+/// Why a point is tried.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Purpose {
+    Step,
+    Probe,
+}
+
+/// How a run ends, unless the oracle adds variables or a probe finds something.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Claim {
+    Converged,
+    Stalled(Stall),
 }
 
 /// An engine with its stabilizer, so that the engine is compiled once for all of them.
@@ -60,6 +92,7 @@ pub(crate) struct Session<'a> {
 impl<'o> Method<dyn Oracle + 'o> for Session<'_> {
     fn step(&mut self, oracle: &mut (dyn Oracle + 'o), ledger: &mut Ledger) -> Result<(), Status> {
         self.engine.check_shape(oracle).map_err(|error| ledger.fail(Failure::from(error)))?;
+        self.engine.model.timer = Timer::new(ledger.work_deadline());
         if self.engine.has_centre {
             self.engine.iterate(oracle, self.stabilizer, ledger)
         } else {
@@ -68,7 +101,11 @@ impl<'o> Method<dyn Oracle + 'o> for Session<'_> {
     }
 
     fn iterate(&self) -> (&[f64], f64) {
-        (&self.engine.trial, self.engine.trial_value)
+        (&self.engine.point, self.engine.trial_value)
+    }
+
+    fn gap(&self) -> Gap {
+        self.engine.test.gap()
     }
 }
 
@@ -76,30 +113,52 @@ impl Engine {
     pub(crate) fn new(
         options: &Options,
         strategy: Strategy,
+        scales: bool,
         oracle: &dyn Oracle,
         start: &[f64],
     ) -> Result<Self, Error> {
         options.validate(oracle.components().max(1))?;
-        let model = Model::new(oracle, start)?;
+        let mut model = Model::new(oracle, start)?;
+        model.scales = scales;
         let mut engine = Self {
-            gauge: Gauge::new(options.tolerance, &model.centre),
+            test: StoppingTest::new(
+                options.tolerance,
+                &model.centre,
+                oracle.is_dynamic(),
+                TOLERATED_SPREAD,
+            ),
             strategy,
+            enclosure: None,
+            ambition: Ambition::default(),
             intake: Intake::default(),
-            watchdog: Watchdog::default(),
+            repeats: Repeats::default(),
             reviser: Reviser::default(),
             options: *options,
             answer: Answer::new(),
             is_dynamic: oracle.is_dynamic(),
             has_centre: false,
+            searches: 0,
+            pending: None,
+            claim: None,
+            was_probe: false,
+            probe_t: 0.0,
+            probe_length: 0.0,
             fraction: 1.0,
             nudge: Vec::new(),
             trial: model.centre.clone(),
+            point: Vec::new(),
             trial_value: f64::INFINITY,
             subgradient: Vec::new(),
+            scratch: Vec::new(),
             model,
         };
         engine.intake.primal_dimension = oracle.primal_dimension();
+        engine.test.units.observe_constraints(engine.model.domain.constraints());
+        if options.initial_t.is_none() && engine.test.units.revise() {
+            engine.follow_units();
+        }
         engine.fit(oracle)?;
+        engine.point = engine.centre();
         Ok(engine)
     }
 
@@ -109,22 +168,30 @@ impl Engine {
         keep: &mut dyn FnMut(usize, Sparse<'_>) -> bool,
     ) -> Result<(), Error> {
         self.check_shape(oracle)?;
-        self.strategy.enclosure(&oracle.domain(), oracle.enclosure().as_ref())?;
+        self.enclosure_of(oracle)?;
         self.model.read(oracle)?;
         self.model.master.active_set.invalidate();
         self.model.bundle.retain(|element| {
             element.component().is_none_or(|component| keep(component, element.primal()))
         });
         self.model.bundle.iter_mut().for_each(|element| element.idle = 0);
-        let steepness = self.gauge.steepness;
-        self.gauge = Gauge::new(self.options.tolerance, &self.model.centre);
-        self.gauge.steepness = steepness;
-        (self.has_centre, self.fraction, self.watchdog) = (false, 1.0, Watchdog::default());
+        self.test = self.test.restarted(self.options.tolerance);
+        (self.has_centre, self.searches, self.fraction) = (false, 0, 1.0);
+        (self.pending, self.was_probe, self.reviser) = (None, false, Reviser::default());
+        (self.ambition, self.claim) = (Ambition::default(), None);
+        self.repeats.reset();
         self.nudge.clear();
         self.fit(oracle)
     }
 
-    /// One iteration: solve the master, test for the end, evaluate, move the centre, keep the cuts.
+    /// The centre, in the oracle's variables.
+    pub(crate) fn centre(&self) -> Vec<f64> {
+        let mut centre = self.model.centre.clone();
+        self.model.scaling.multiply(&mut centre);
+        centre
+    }
+
+    /// One iteration: choose a point or end the run, evaluate, move the centre, keep the cuts.
     fn iterate(
         &mut self,
         oracle: &mut dyn Oracle,
@@ -132,167 +199,156 @@ impl Engine {
         ledger: &mut Ledger,
     ) -> Result<(), Status> {
         self.check_known_bound(oracle)?;
-        self.model.deadline = ledger.deadline();
-        if self.is_dynamic && self.reviser.is_due(self.model.bundle.components()) {
-            self.revise(oracle, stabilizer, ledger, false)?;
-            self.check_known_bound(oracle)?;
+        if self.pending.is_none() {
+            self.pending = Some(self.choose_trial(oracle, stabilizer, ledger)?);
+            self.place_trial();
         }
-        while let Err(status) = self.propose(stabilizer) {
-            let may_grow = self.is_dynamic && matches!(status, Status::Converged | Status::Stalled);
-            let has_grown = may_grow && self.revise(oracle, stabilizer, ledger, true)?;
-            self.check_known_bound(oracle)?;
-            if has_grown {
-                continue;
+        let has_answer = self.evaluate(oracle, ledger)?;
+        self.was_probe = self.pending.take() == Some(Purpose::Probe);
+        if self.was_probe && !(has_answer && self.answer.is_feasible()) {
+            let was_one_sided = self.test.has_one_sided();
+            self.test.note_probe(self.fraction * self.probe_length, None);
+            // Those variables are held somewhere on the way, and the other probes will say where.
+            if was_one_sided {
+                return Ok(());
             }
-            if status == Status::Converged && self.probe(stabilizer) {
-                break;
-            }
-            return Err(status);
         }
-        self.place_trial();
-        if !self.evaluate(oracle, ledger)? {
+        if !has_answer {
             self.fraction *= OVERFLOW_RETREAT;
             return Ok(());
         }
-        self.watchdog.note_trial(&self.trial);
         if self.answer.is_feasible() {
             self.note_value();
             self.note_noise();
-            let mut trial = Trial::new(
-                &self.model,
-                &self.trial,
-                &self.answer,
-                &self.subgradient,
-                self.fraction,
-            );
-            trial.has_grown = std::mem::take(&mut self.reviser.has_grown);
-            self.strategy.judge(
-                Context { model: &mut self.model, gauge: &mut self.gauge, stabilizer },
-                &trial,
-            );
-            self.fraction = 1.0;
-            self.nudge.clear();
+            self.judge(stabilizer);
         } else {
             self.retreat();
         }
         self.intake.absorb(&mut self.model, &self.answer, &self.trial);
-        ledger.record(&self.trial, self.trial_value)
+        self.learn_units();
+        ledger.record(&self.point, self.trial_value)
     }
 
-    fn check_known_bound(&mut self, oracle: &dyn Oracle) -> Result<(), Status> {
-        self.gauge.raise_known_bound(oracle.lower_bound());
-        if self.gauge.meets_known_bound() { Err(Status::Converged) } else { Ok(()) }
-    }
-
-    fn propose(&mut self, stabilizer: &mut dyn Stabilizer) -> Result<(), Status> {
-        self.strategy.propose(Context {
-            model: &mut self.model,
-            gauge: &mut self.gauge,
-            stabilizer,
-        })?;
-        self.watchdog.check(&self.model, &self.gauge)
-    }
-
-    /// Evaluates the nearest point that the constraints and feasibility cuts allow. If the oracle
-    /// accepts it, it is the first centre.
-    fn seek_centre(
+    /// Leaves the next step in the model, or ends the run.
+    fn choose_trial(
         &mut self,
         oracle: &mut dyn Oracle,
         stabilizer: &mut dyn Stabilizer,
         ledger: &mut Ledger,
-    ) -> Result<(), Status> {
-        if self.model.project(INSIDE_MARGIN) != Outcome::Solved {
-            match self.model.project(0.0) {
-                Outcome::Solved => {}
-                Outcome::Infeasible => return Err(Status::Infeasible),
-                Outcome::Failed => return Err(Status::Stalled),
+    ) -> Result<Purpose, Status> {
+        if self.was_probe && self.test.wants_probe() && self.aim_probe()? {
+            return Ok(Purpose::Probe);
+        }
+        (self.was_probe, self.probe_t) = (false, 0.0);
+        if self.is_dynamic {
+            self.revise_if_due(oracle, stabilizer, ledger)?;
+        }
+        loop {
+            self.check_known_bound(oracle)?;
+            if self.claim.is_none() {
+                self.claim = self.propose(stabilizer, ledger.iterations())?;
+            }
+            let Some(claim) = self.claim else { return Ok(Purpose::Step) };
+            let has_grown = self.is_dynamic && self.revise(oracle, stabilizer, ledger, true)?;
+            self.claim = None;
+            if has_grown {
+                continue;
+            }
+            self.check_known_bound(oracle)?;
+            match (claim, self.test.finding()) {
+                (Claim::Converged, Finding::Closed) => {
+                    self.test.accept();
+                    return Err(Status::Converged);
+                }
+                (Claim::Converged, Finding::Unprobed) if self.aim_probe()? => {
+                    return Ok(Purpose::Probe);
+                }
+                // The method's own master is solved again, since the report shows its solution.
+                (Claim::Converged, _) => {}
+                (Claim::Stalled(_), Finding::Noisy) => {
+                    self.test.accept();
+                    return Err(ledger.stall(Stall::Noise));
+                }
+                (Claim::Stalled(_), _) if self.strategy.gives_up_proof(&mut self.test) => {}
+                (Claim::Stalled(cause), _) => return Err(ledger.stall(cause)),
             }
         }
-        self.watchdog.check_search(&self.model)?;
-        self.model.trial_point(1.0, &mut self.trial);
-        self.evaluate(oracle, ledger)?;
-        self.watchdog.note_trial(&self.trial);
-        // The centre follows the search, which keeps the numbers of the projection small.
-        self.model.move_centre(&self.trial, self.answer.highest_cuts().map(Cut::value).sum());
-        self.intake.absorb(&mut self.model, &self.answer, &self.trial);
-        if self.answer.is_feasible() {
-            self.note_value();
-            self.has_centre = true;
-            self.watchdog = Watchdog::default();
-            self.model.bundle.normalize();
-            self.begin(stabilizer);
-        }
-        ledger.record(&self.trial, self.trial_value)
     }
 
-    /// Starts the strategy from the centre and its subgradient.
-    fn begin(&mut self, stabilizer: &mut dyn Stabilizer) {
-        let has_scale = self.gauge.steepness > 0.0;
-        self.gauge.steepness = self.gauge.steepness.max(kernels::norm(&self.subgradient));
-        let context = Context { model: &mut self.model, gauge: &mut self.gauge, stabilizer };
-        let first_t = self.options.initial_t.unwrap_or(first_t(
-            &mut *context.model,
-            context.stabilizer,
-            &self.subgradient,
-        ));
-        context.model.extent = context.model.extent.max(context.model.reach);
-        if kernels::max_norm(&context.model.centre) == 0.0 && context.gauge.steepness > 0.0 {
-            context.gauge.travelled = context.model.reach;
-        }
-        self.strategy.begin(context, &self.subgradient, (!has_scale).then_some(first_t));
+    fn check_known_bound(&mut self, oracle: &dyn Oracle) -> Result<(), Status> {
+        self.test.values.raise_known_bound(oracle.lower_bound());
+        if self.test.values.meets_known_bound() { Err(Status::Converged) } else { Ok(()) }
     }
 
-    /// Asks the oracle at the trial point. Returns false if the value overflowed, and a shorter step
-    /// is worth trying.
-    fn evaluate(&mut self, oracle: &mut dyn Oracle, ledger: &mut Ledger) -> Result<bool, Status> {
-        if !self.model.admits(&self.trial) {
-            return Err(Status::Stalled);
+    /// Lets the strategy leave its step in the model, unless the run claims to have ended.
+    fn propose(
+        &mut self,
+        stabilizer: &mut dyn Stabilizer,
+        iteration: u64,
+    ) -> Result<Option<Claim>, Status> {
+        let (strategy, context) = self.split(stabilizer);
+        let outcome = strategy.propose(context);
+        if self.enclosure.is_none() && (self.test.has_run_away() || self.model.is_at_infinity()) {
+            return Err(Status::Unbounded);
         }
-        let may_retreat = self.has_centre && self.fraction > LEAST_FRACTION;
-        self.trial_value = f64::INFINITY;
-        self.answer.set_deadline(ledger.work_deadline());
-        let has_answer = ledger.evaluate(|| match self.answer.ask(oracle, &self.trial) {
-            Err(_) if may_retreat && self.answer.value() == f64::INFINITY => Ok(false),
-            outcome => outcome.map(|()| true),
-        })?;
-        if has_answer && self.answer.is_feasible() {
-            self.trial_value = self.answer.value() + self.answer.error();
-        }
-        Ok(has_answer)
+        let stuck = Claim::Stalled(Stall::NoProgress);
+        Ok(match outcome {
+            Ok(()) => {
+                let pace = self.test.check_pace(iteration, PATIENCE + 2 * self.trial.len() as u64);
+                pace.err().map(Claim::Stalled).or(self.repeats.are_too_many().then_some(stuck))
+            }
+            Err(Status::Converged) => Some(Claim::Converged),
+            Err(Status::Stalled) => Some(stuck),
+            Err(limit) => return Err(limit),
+        })
     }
 
-    fn note_value(&mut self) {
-        self.gauge.observe(self.answer.value(), self.answer.error());
-        // A value of zero may be the difference of large terms.
-        self.gauge.magnitude =
-            self.gauge.magnitude.max(kernels::dot(&self.model.linear, &self.trial).abs());
-        self.subgradient.resize(self.trial.len(), 0.0);
-        self.answer.subgradient(Some(&self.model.linear), &mut self.subgradient);
+    /// Lets the strategy learn from the trial, unless that was a probe that found nothing.
+    fn judge(&mut self, stabilizer: &mut dyn Stabilizer) {
+        let Self { model, test, ambition, enclosure, trial, answer, subgradient, .. } = self;
+        let mut trial = Trial::new(model, trial, answer, subgradient, self.fraction);
+        trial.has_grown = std::mem::take(&mut self.reviser.has_grown);
+        if !self.was_probe || test.note_probe(self.fraction * self.probe_length, Some(subgradient))
+        {
+            let context =
+                Context { model, test, ambition, enclosure: enclosure.as_ref(), stabilizer };
+            self.strategy.judge(context, &trial);
+        }
+        self.fraction = 1.0;
+        self.nudge.clear();
     }
 
-    /// Compares the trial's value with the aggregate, and its cut with the centre's value. In an exact
-    /// oracle of a convex function neither line passes above the value.
-    fn note_noise(&mut self) {
-        let (model, value) = (&self.model, self.answer.value());
-        let along = |slope: &[f64]| self.fraction * kernels::dot(slope, &model.step);
-        let at_trial = model.value() - model.error + along(&model.aggregate) - value;
-        let at_centre = value - along(&self.subgradient) - model.value();
-        let span = kernels::norm(&model.centre) + kernels::norm(&model.step);
-        let steepness = kernels::norm(&self.subgradient) + kernels::norm(&model.linear);
-        let size = value.abs()
-            + model.level.abs()
-            + span
-                * model.bundle.iter().fold(steepness, |sum, (_, cut)| sum + cut.weight * cut.norm);
-        self.gauge.observe_excess(at_trial.max(at_centre).max(-model.error) - ROUNDING * size);
+    /// The strategy, and what it works on.
+    fn split<'a>(
+        &'a mut self,
+        stabilizer: &'a mut dyn Stabilizer,
+    ) -> (&'a mut Strategy, Context<'a>) {
+        let Self { strategy, model, test, ambition, enclosure, .. } = self;
+        (strategy, Context { model, test, ambition, enclosure: enclosure.as_ref(), stabilizer })
     }
 
     /// Sizes the bundle and finds the enclosure, for the oracle's present variables.
     fn fit(&mut self, oracle: &dyn Oracle) -> Result<(), Error> {
         (self.intake.capacity, self.intake.patience) =
             self.options.bundle_policy(self.model.centre.len(), self.model.bundle.components());
-        self.gauge.enclosure =
-            self.strategy.enclosure(&self.model.domain, oracle.enclosure().as_ref())?;
-        self.strategy.fit(&mut self.model, &mut self.gauge, &mut self.intake)
+        self.enclosure = self.enclosure_of(oracle)?;
+        self.test.units.note_constrained(self.model.domain.constraints());
+        self.strategy.fit(
+            &mut self.model,
+            &mut self.test,
+            self.enclosure.as_ref(),
+            &mut self.intake,
+        )
+    }
+
+    fn enclosure_of(&self, oracle: &dyn Oracle) -> Result<Option<Domain>, Error> {
+        let (domain, given) = (oracle.domain(), oracle.enclosure());
+        validate::length("the domain", domain.dimension(), self.trial.len())?;
+        if let Some(given) = &given {
+            validate::length("the enclosure", given.dimension(), domain.dimension())?;
+        }
+        let scaled = |domain: Domain| self.model.scaling.domain(domain.without_stand_ins());
+        self.strategy.enclosure(&scaled(domain), given.map(scaled).as_ref())
     }
 
     fn check_shape(&self, oracle: &dyn Oracle) -> Result<(), Error> {

@@ -1,45 +1,67 @@
-//! A last look far beyond the radius of the stopping test.
+//! Far probes, which look beyond the radius of the estimate before a run ends on it.
+
+use ottimo_core::Status;
 
 use super::Engine;
-use crate::Stabilizer;
+use crate::Quadratic;
+use crate::master::clamp;
 
-/// The probe is a step that predicts this many tolerances.
-const AMBITION: f64 = 10.0;
-/// The factor on the step between two masters, and their number.
-const STRETCH: f64 = 100.0;
-const MASTERS: i32 = 6;
+/// The least and the greatest factor on `t` between two masters of the search for a probe.
+const STRETCH: (f64, f64) = (2.0, 100.0);
+/// Masters in one search. They span more than the range of `t` in which a master can be solved.
+const MASTERS: usize = 20;
 
 impl Engine {
-    /// Before convergence is claimed on an estimate, looks for a far step on which the model still
-    /// promises a real gain, as it does along a variable in much larger units than the others. Returns
-    /// whether it has left one in the model. There is one probe for each best value.
-    pub(super) fn probe(&mut self, stabilizer: &dyn Stabilizer) -> bool {
-        let (model, gauge) = (&mut self.model, &mut self.gauge);
-        let (tolerance, mut weights) = (gauge.tolerance(), Vec::new());
-        let is_settled = gauge.proven_gap() <= tolerance || gauge.best >= gauge.probed - tolerance;
-        if is_settled || gauge.gap_at(STRETCH.powi(MASTERS)) <= AMBITION * tolerance {
-            return false;
+    /// Looks for a near point, in the variables' own units, at which the cuts still allow a real gain.
+    /// Returns whether it has left the step to one in the model. If not, the probing is over.
+    ///
+    /// A probe that gains nothing adds a cut, so the next has to go further or in another direction.
+    pub(super) fn aim_probe(&mut self) -> Result<bool, Status> {
+        if self.test.has_one_sided() {
+            let model = &mut self.model;
+            self.probe_length = self.test.one_sided_step(&mut model.step);
+            (0..model.step.len())
+                .for_each(|j| model.step[j] = clamp(model.step[j], model.lower[j], model.upper[j]));
+            model.decrease = self.test.probe_depth();
+            return Ok(true);
         }
-        gauge.probed = gauge.best;
-        model.save_aggregate(&mut weights);
-        let (mut found, reach) = (false, model.reach);
+        let scales = std::mem::replace(&mut self.model.scales, true);
+        self.model.forget_metric();
+        let outcome = self.search_probe();
+        self.model.scales = scales;
+        self.model.forget_metric();
+        if outcome == Ok(false) {
+            self.test.end_probes(f64::INFINITY);
+        }
+        outcome
+    }
+
+    fn search_probe(&mut self) -> Result<bool, Status> {
+        let (model, test) = (&mut self.model, &self.test);
+        let depth = model.value() - test.values.best() + test.probe_depth();
+        let mut t = self.probe_t.max(test.latest().radius() / test.latest().norm());
         for _ in 0..MASTERS {
-            let length = model.length;
-            model.reach *= STRETCH;
-            if found
-                || model.solve(stabilizer, model.t * stabilizer.stretch(STRETCH)).is_err()
-                || model.is_blurred()
-            {
+            match model.solve(&Quadratic, t) {
+                Ok(()) if !model.is_blurred() => {}
+                Ok(()) | Err(Status::Stalled) => break,
+                Err(limit) => return Err(limit),
+            }
+            let length = (2.0 * t * model.penalty(&Quadratic)).sqrt();
+            if length > test.probe_range() {
                 break;
             }
-            found = model.decrease > AMBITION * tolerance;
-            // A step that a larger `t` no longer lengthens has reached the minimum of the model.
-            if model.length <= 2.0 * length {
+            if model.decrease >= depth {
+                (self.probe_t, self.probe_length) = (t, length);
+                return Ok(true);
+            }
+            // Beyond the step the model falls no faster than `length / t`.
+            if model.decrease + test.probe_range() * length / t <= depth {
                 break;
             }
+            t *= (1.0 + (depth - model.decrease) * t / (length * length))
+                .max(STRETCH.0)
+                .min(STRETCH.1);
         }
-        model.reach = reach;
-        model.keep_aggregate(&weights);
-        found
+        Ok(false)
     }
 }

@@ -1,6 +1,6 @@
 //! The certificate of a run.
 
-use ottimo_core::{Gap, Ledger};
+use ottimo_core::Ledger;
 
 use super::Engine;
 use crate::Certificate;
@@ -8,9 +8,13 @@ use crate::bundle::Role;
 
 impl Engine {
     pub(crate) fn certificate(&self, ledger: &Ledger) -> Certificate {
-        let (model, gauge) = (&self.model, &self.gauge);
+        let (model, test) = (&self.model, &self.test);
         let mut primal = vec![0.0; self.intake.primal_dimension];
-        model.bundle.recover(&mut primal);
+        // A revision that did not finish has dropped cuts that had a weight.
+        match self.has_centre || self.reviser.primal.is_empty() {
+            true => model.bundle.recover(&mut primal),
+            false => primal.copy_from_slice(&self.reviser.primal),
+        }
         let mut constraint_multipliers = vec![0.0; model.domain.constraints().len()];
         for (_, element) in model.bundle.iter() {
             if let Role::Constraint { index, flipped } = element.role {
@@ -18,24 +22,20 @@ impl Engine {
                     if flipped { -element.weight } else { element.weight };
             }
         }
-        let has_value = ledger.best_value().is_finite();
-        let (aggregate_subgradient, aggregate_error) =
-            gauge.aggregate_at(ledger.best_point(), ledger.best_value());
-        // A bound over the present variables says nothing about those still to be added.
-        let proven = if self.is_dynamic { f64::NEG_INFINITY } else { gauge.lower_bound };
+        let mut best = ledger.best_point().to_vec();
+        model.scaling.divide(&mut best);
+        let (mut aggregate_subgradient, aggregate_error) =
+            test.latest().at(&best, ledger.best_value());
+        model.scaling.divide(&mut aggregate_subgradient);
+        // The largest ball, in the oracle's variables, within the region that the estimate covers.
+        let units = (0..best.len()).map(|j| model.scaling.unit(j) * test.units.get()[j]);
         Certificate {
-            gap: match gauge.gap() {
-                _ if !has_value => Gap::Unknown,
-                gap if ledger.best_value() - proven.max(gauge.known_bound()) <= gap => {
-                    Gap::Proven(gap)
-                }
-                gap => Gap::Estimated(gap),
-            },
-            radius: gauge.latest.radius,
-            lower_bound: Some(proven.max(gauge.known_bound())).filter(|bound| bound.is_finite()),
+            gap: test.gap(),
+            radius: test.latest().radius() * units.reduce(f64::min).unwrap_or(1.0),
+            lower_bound: Some(test.values.proven_bound()).filter(|bound| bound.is_finite()),
             aggregate_subgradient,
             aggregate_error,
-            noise: gauge.noise,
+            noise: test.values.noise(),
             primal,
             constraint_multipliers,
             merit: self.strategy.merit(),

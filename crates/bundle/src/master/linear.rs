@@ -1,13 +1,15 @@
 //! Linear master problems, solved by Clarabel.
 
-use std::time::Instant;
+use std::sync::Mutex;
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus};
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus,
+};
 use ottimo_core::kernels;
 use ottimo_oracle::Domain;
 
-use super::{Outcome, Problem, clamp};
+use super::{Outcome, Problem, Timer, clamp};
 use crate::bundle::Bundle;
 
 /// Tighter than Clarabel's default, since the error of the multipliers is multiplied by the width of
@@ -15,6 +17,8 @@ use crate::bundle::Bundle;
 const TOLERANCE: f64 = 1e-11;
 /// An interior point gives every cut a weight. Below this it is taken for zero.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-9;
+/// An interior-point iteration costs this many multiplications an entry, beside its factorization.
+const ITERATION_WORK: usize = 100;
 
 /// Minimizes the model plus `slope |d|_1` over `|d_j| <= radius`, within the problem's bounds. Writes
 /// the solution into `step`, and its multipliers into the bundle's weights.
@@ -27,55 +31,60 @@ pub(crate) fn solve(
 ) -> Outcome {
     let (n, components) = (step.len(), bundle.components());
     let bounds = |j: usize| (problem.lower[j].max(-radius), problem.upper[j].min(radius));
-    // Steps are measured in the width of the box, and values in what the latest cuts vary over it.
-    let width =
-        (0..n).map(bounds).fold(f64::MIN_POSITIVE, |width, (low, high)| width.max(-low).max(high));
+    // Each step is measured in its own width of the box, and values in what the latest cuts vary over it.
+    let widths: Vec<f64> =
+        (0..n).map(bounds).map(|(low, high)| high.max(-low).max(f64::MIN_POSITIVE)).collect();
+    let variation = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
+        kernels::norm(&terms.map(|(j, entry)| entry * widths[j]).collect::<Vec<_>>())
+    };
+    let mut norms = vec![0.0; bundle.slots()];
     let mut tops = vec![(f64::NEG_INFINITY, 0.0); components];
-    for (_, element) in bundle.iter() {
+    for (slot, element) in bundle.iter() {
+        norms[slot] = variation(&mut element.slope.entries());
         if let Some(component) =
             element.component().filter(|&component| element.height > tops[component].0)
         {
-            tops[component] = (element.height, element.norm);
+            tops[component] = (element.height, norms[slot]);
         }
     }
-    let steepness =
-        tops.iter().fold(kernels::norm(problem.linear), |steepness, top| steepness.max(top.1));
+    let linear = variation(&mut problem.linear.iter().copied().enumerate());
+    let steepness = tops.iter().fold(linear, |steepness, top| steepness.max(top.1));
     let steepness = if steepness > 0.0 { steepness } else { 1.0 };
 
     let mut program = Program::default();
-    program.costs.extend(problem.linear.iter().map(|entry| entry / steepness));
+    program.costs.extend((0..n).map(|j| problem.linear[j] * widths[j] / steepness));
     program.costs.resize(n + components, 1.0);
     let mut rows = Vec::new();
     for (slot, element) in bundle.iter() {
         let scale = match element.component() {
-            Some(_) => element.norm.max(steepness),
-            None => element.norm.max(f64::MIN_POSITIVE),
+            Some(_) => norms[slot].max(steepness),
+            None => norms[slot].max(f64::MIN_POSITIVE),
         };
-        let terms = element.slope.entries().map(|(j, entry)| (j, entry / scale));
+        let terms = element.slope.entries().map(|(j, entry)| (j, entry * widths[j] / scale));
         let epigraph = element.component().map(|component| (n + component, -steepness / scale));
         let top = element.component().map_or(0.0, |component| tops[component].0);
         // A cut that stays below the highest on the whole box would only spoil the scaling.
-        let room = (top - element.height) / (scale * width);
+        let room = (top - element.height) / scale;
         if room <= 2.0 * (n as f64).sqrt() {
             program.push(terms.chain(epigraph), room);
             rows.push((slot, steepness / scale));
         }
     }
     for j in 0..n {
-        program.push([(j, -1.0)], -bounds(j).0 / width);
-        program.push([(j, 1.0)], bounds(j).1 / width);
+        program.push([(j, -1.0)], -bounds(j).0 / widths[j]);
+        program.push([(j, 1.0)], bounds(j).1 / widths[j]);
         if slope > 0.0 {
             let magnitude = program.costs.len();
-            program.costs.push(slope / steepness);
+            program.costs.push(slope * widths[j] / steepness);
             program.push([(j, 1.0), (magnitude, -1.0)], 0.0);
             program.push([(j, -1.0), (magnitude, -1.0)], 0.0);
         }
     }
-    let (primal, dual) = match program.solve(problem.deadline) {
+    let (primal, dual) = match program.solve(problem.timer, true) {
         Ok(solution) => solution,
         Err(outcome) => return outcome,
     };
-    (0..n).for_each(|j| step[j] = clamp(primal[j] * width, bounds(j).0, bounds(j).1));
+    (0..n).for_each(|j| step[j] = clamp(primal[j] * widths[j], bounds(j).0, bounds(j).1));
     bundle.iter_mut().for_each(|element| element.weight = 0.0);
     for ((slot, scale), multiplier) in rows.into_iter().zip(dual) {
         bundle[slot].weight = if multiplier > NEGLIGIBLE_WEIGHT { multiplier * scale } else { 0.0 };
@@ -84,26 +93,31 @@ pub(crate) fn solve(
     Outcome::Solved
 }
 
-/// The largest value of `sign` times `variable` on `domain`.
-pub(crate) fn extent(domain: &Domain, variable: usize, sign: f64) -> Result<f64, Outcome> {
-    let mut program = Program { costs: vec![0.0; domain.dimension()], ..Program::default() };
-    program.costs[variable] = -sign;
+/// The largest value of `sign` times `variable` on `domain`, and the length that its error is
+/// relative to.
+pub(crate) fn extent(domain: &Domain, variable: usize, sign: f64) -> Result<(f64, f64), Outcome> {
+    let mut rows: Vec<(Vec<(usize, f64)>, f64)> = Vec::new();
     for constraint in domain.constraints() {
-        for sign in crate::bundle::sides(constraint) {
-            program.push(
-                constraint.terms().iter().map(|(j, entry)| (j, sign * entry)),
-                sign * constraint.right_side(),
-            );
+        let norm = kernels::norm(constraint.terms().values()).max(f64::MIN_POSITIVE);
+        for side in crate::bundle::sides(constraint) {
+            let terms = constraint.terms().iter().map(|(j, entry)| (j, side * entry / norm));
+            rows.push((terms.collect(), side * constraint.right_side() / norm));
         }
     }
     for j in 0..domain.dimension() {
-        for (sign, bound) in [(-1.0, domain.lower()[j]), (1.0, domain.upper()[j])] {
-            if bound.is_finite() {
-                program.push([(j, sign)], sign * bound);
-            }
+        for (side, bound) in [(-1.0, domain.lower()[j]), (1.0, domain.upper()[j])] {
+            rows.extend(bound.is_finite().then(|| (vec![(j, side)], side * bound)));
         }
     }
-    program.solve(None).map(|(primal, _)| sign * primal[variable])
+    // With rows of length 1, a right side is the distance of its row from the origin.
+    let distances = rows.iter().map(|row| row.1.abs()).filter(|distance| distance.is_normal());
+    let (logs, count) = distances.fold((0.0, 0.0), |(logs, count), d| (logs + d.ln(), count + 1.0));
+    let length = if count > 0.0 { f64::exp(logs / count) } else { 1.0 };
+    let mut program = Program { costs: vec![0.0; domain.dimension()], ..Program::default() };
+    program.costs[variable] = -sign;
+    rows.into_iter().for_each(|(terms, limit)| program.push(terms, limit / length));
+    let (primal, _) = program.solve(&Timer::default(), false)?;
+    Ok((sign * primal[variable] * length, kernels::max_norm(&primal).max(1.0) * length))
 }
 
 /// `min costs . x` subject to `A x <= limits`.
@@ -126,18 +140,16 @@ impl Program {
         self.limits.push(limit);
     }
 
-    /// The solution and the multipliers of the rows.
-    fn solve(self, deadline: Option<Instant>) -> Result<(Vec<f64>, Vec<f64>), Outcome> {
+    /// The solution and the multipliers of the rows. A rough solution counts only if it `may_be_rough`.
+    fn solve(self, timer: &Timer, may_be_rough: bool) -> Result<(Vec<f64>, Vec<f64>), Outcome> {
         let (m, n) = (self.limits.len(), self.costs.len());
         if m == 0 {
             return Err(Outcome::Failed);
         }
+        let work = (self.entries.len() + m) * (n + ITERATION_WORK);
         let matrix = CscMatrix::new_from_triplets(m, n, self.rows, self.columns, self.entries);
-        let time_limit =
-            deadline.map_or(f64::INFINITY, |deadline| (deadline - Instant::now()).as_secs_f64());
         let settings = DefaultSettings {
             verbose: false,
-            time_limit,
             tol_gap_abs: TOLERANCE,
             tol_gap_rel: TOLERANCE,
             tol_feas: TOLERANCE,
@@ -152,10 +164,22 @@ impl Program {
             settings,
         );
         let mut solver = solver.map_err(|_| Outcome::Failed)?;
+        // The callback must own what it uses, so it gets a copy of the timer.
+        let copy = Mutex::new(timer.clone());
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| {
+            copy.lock().is_ok_and(|timer| timer.is_up_after(work))
+        });
         solver.solve();
+        let was_stopped = solver.solution.status == SolverStatus::CallbackTerminated;
+        timer.is_up_after(if was_stopped {
+            usize::MAX
+        } else {
+            work * solver.info.iterations as usize
+        });
         let solution = solver.solution;
         match solution.status {
-            // An inexact solution is of use too: every bound is recomputed from its multipliers.
+            SolverStatus::InsufficientProgress if !may_be_rough => Err(Outcome::Failed),
+            // A master's rough solution is of use too: every bound is recomputed from its multipliers.
             SolverStatus::Solved
             | SolverStatus::AlmostSolved
             | SolverStatus::InsufficientProgress

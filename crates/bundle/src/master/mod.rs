@@ -8,12 +8,12 @@ mod smooth;
 mod sweep;
 #[cfg(test)]
 mod tests;
-
-use std::time::Instant;
+mod timer;
 
 pub(crate) use active_set::ActiveSet;
 pub(crate) use quadratic::QuadraticSolver;
 pub(crate) use smooth::Smooth;
+pub(crate) use timer::Timer;
 
 /// The data of a master problem other than the cuts, in terms of the step `d` from the centre.
 #[derive(Clone, Copy)]
@@ -31,19 +31,14 @@ pub(crate) struct Problem<'a> {
     pub(crate) accuracy: f64,
     /// A value too small to matter to the stopping test.
     pub(crate) negligible: f64,
-    /// The size of the centre, to which the rounding of constraints is proportional.
+    /// The length of the steps so far, to which the rounding of constraints is proportional.
     pub(crate) magnitude: f64,
     /// Cuts that have been idle for longer take no part.
     pub(crate) max_idle: u32,
     /// A dual value above this proves the constraints inconsistent.
     pub(crate) ceiling: f64,
     /// When to give up.
-    pub(crate) deadline: Option<Instant>,
-}
-
-/// Whether there is a `deadline` and it has passed.
-pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    pub(crate) timer: &'a Timer,
 }
 
 /// How a master problem ended.

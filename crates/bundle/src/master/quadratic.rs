@@ -1,7 +1,7 @@
 //! The choice between the two solvers of the quadratic master problem.
 
 use super::sweep::Sweeper;
-use super::{ActiveSet, Outcome, Problem, is_late};
+use super::{ActiveSet, Outcome, Problem};
 use crate::bundle::Bundle;
 
 /// With fewer components, the base is small or the cuts are dense: pivots always win.
@@ -48,7 +48,7 @@ impl QuadraticSolver {
                 self.active_set.invalidate();
                 if self.sweeper.solve(bundle, problem, budget.clamp(LEAST_BATCHES, MOST_BATCHES))
                     || is_too_large(&self.sweeper)
-                    || is_late(problem.deadline)
+                    || problem.timer.check().is_err()
                 {
                     bundle.normalize();
                     step.copy_from_slice(&self.sweeper.step);

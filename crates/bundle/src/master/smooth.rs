@@ -2,7 +2,7 @@
 
 use ottimo_core::kernels;
 
-use super::{ActiveSet, Outcome, Problem, clamp, is_late};
+use super::{ActiveSet, Outcome, Problem, clamp};
 use crate::Stabilizer;
 use crate::bundle::Bundle;
 
@@ -78,7 +78,7 @@ impl Smooth {
             let gain = model - target_model - kernels::dot(&self.gradient, &self.towards);
             kernels::axpy(length, &self.towards, step);
             model = model_at(bundle, problem, step);
-            if is_late(problem.deadline)
+            if problem.timer.check().is_err()
                 || round > 0
                     && (length == 0.0
                         || gain <= problem.accuracy * (problem.reference - model).abs())

@@ -6,7 +6,7 @@
 
 use ottimo_core::kernels;
 
-use super::{Problem, clamp, is_late};
+use super::{Problem, clamp};
 use crate::bundle::Bundle;
 
 /// Each move overshoots its minimum by this factor, which speeds up the slow modes.
@@ -22,6 +22,8 @@ const LENIENCY: f64 = 100.0;
 const BATCH: usize = 10;
 /// The share of the budget that is spent before the rate of convergence is trusted.
 const TRIAL_SHARE: f64 = 0.1;
+/// A sparse entry of a sweep costs about as much as this many multiplications.
+const SPARSE_WORK: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sweeper {
@@ -108,7 +110,8 @@ impl Sweeper {
                 }
                 earlier = (done, self.gap);
             }
-            if is_late(problem.deadline) {
+            if problem.timer.is_up_after(SPARSE_WORK * (BATCH * self.entries.len() + bundle.size()))
+            {
                 break;
             }
         }

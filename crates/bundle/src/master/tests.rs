@@ -2,11 +2,12 @@
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus};
-use ottimo_core::kernels;
+use ottimo_core::{Cancellation, Deadline, Status, kernels};
 use ottimo_oracle::{Answer, Constraint, Domain, Failure, Oracle};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::Timer;
 use crate::bundle::Role;
 use crate::model::Model;
 use crate::{DiagonalMetric, Power, Quadratic, Stabilizer};
@@ -239,5 +240,20 @@ fn primal_and_dual_solutions_are_related_for_every_stabilizer() {
     {
         check_duality(&crate::TrustRegion::new(), 0.05, 1e-7);
         check_duality(&crate::OneNorm::new(), 60.0, 1e-5);
+    }
+}
+
+#[test]
+fn a_long_master_gives_way_to_a_cancellation_and_a_short_one_does_not() {
+    let cancellation = Cancellation::new();
+    cancellation.cancel();
+    for (n, outcome) in [(5, Ok(())), (700, Err(Status::Cancelled))] {
+        let random = &mut Pcg64::seed_from_u64(1);
+        let mut model = empty_model(&Shape(Domain::free(n), vec![0.0; n], 1));
+        (0..n).for_each(|_| add_cut(&mut model, 0, &vector(random, n), 0.0));
+        model.timer = Timer::new(Deadline::never().or_cancelled(&cancellation));
+        assert_eq!(model.clone().solve(&Quadratic::new(), 1.0), outcome);
+        #[cfg(feature = "lp")]
+        assert_eq!(model.solve(&crate::TrustRegion::new(), 1.0), outcome);
     }
 }

@@ -1,11 +1,11 @@
 //! Kelley's cutting-plane method.
 
 use ottimo_core::{Error, Status};
-use ottimo_oracle::Oracle;
+use ottimo_oracle::stopping::{Ending, StoppingTest};
+use ottimo_oracle::{Domain, Oracle};
 
 use super::options::shared_setters;
 use super::{Context, Options, Strategy, Trial};
-use crate::gauge::Gauge;
 use crate::intake::Intake;
 use crate::model::Model;
 use crate::{Run, TrustRegion};
@@ -36,11 +36,16 @@ impl CuttingPlane {
 }
 
 /// The enclosure becomes the domain, and cuts stay for as long as there is room.
-pub(super) fn fit(model: &mut Model, gauge: &mut Gauge, intake: &mut Intake) -> Result<(), Error> {
-    if let Some(enclosure) = &gauge.enclosure {
+pub(super) fn fit(
+    model: &mut Model,
+    test: &mut StoppingTest,
+    enclosure: Option<&Domain>,
+    intake: &mut Intake,
+) -> Result<(), Error> {
+    if let Some(enclosure) = enclosure {
         model.restrict(model.domain.intersection(enclosure)?);
     }
-    (gauge.needs_proof, intake.patience) = (true, u32::MAX);
+    (test.ending, intake.patience) = (Ending::OnProof, u32::MAX);
     Ok(())
 }
 

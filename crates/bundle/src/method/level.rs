@@ -5,7 +5,7 @@ use ottimo_oracle::Oracle;
 
 use super::options::shared_setters;
 use super::step_control::Controller;
-use super::{Context, Options, StepControl, Strategy, Trial, WORTHWHILE};
+use super::{Context, Options, StepControl, Strategy, Trial};
 use crate::{Quadratic, Run};
 
 /// The level method (Lemaréchal, Nemirovskii and Nesterov 1995), in the descent form of Brännlund,
@@ -75,6 +75,7 @@ impl State {
     pub(super) fn begin(&mut self, subgradient: &[f64], t: Option<f64>) {
         self.centre_t = t.unwrap_or(self.centre_t);
         self.t = self.centre_t;
+        self.proximal.iter_mut().for_each(Controller::restart);
         self.depth = self.t * kernels::dot(subgradient, subgradient);
     }
 
@@ -92,13 +93,14 @@ impl State {
             }
             let (decrease, error) = (context.model.decrease, context.model.error);
             let old_depth = self.depth;
-            self.depth = self.depth.min((context.model.value() - context.gauge.lower_bound) / 2.0);
+            self.depth =
+                self.depth.min((context.model.value() - context.test.values.lower_bound()) / 2.0);
             let is_short = LEVEL_SLACK * decrease < self.depth;
             if is_short && self.t >= TOO_DEEP * self.centre_t {
                 self.depth = (self.depth / 2.0).min(decrease);
             }
-            // Noise sets a least depth, as the tolerance does.
-            self.depth = self.depth.max(WORTHWHILE * context.gauge.tolerance()).max(-error);
+            // Noise sets a least depth, as the tolerance and the gap do.
+            self.depth = self.depth.max(context.worthwhile()).max(-error);
             if self.depth != old_depth {
                 bracket = (0.0, f64::INFINITY);
             }

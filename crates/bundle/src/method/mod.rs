@@ -1,5 +1,6 @@
 //! The methods: their options, and how each proposes a point and moves the centre.
 
+mod ambition;
 #[cfg(feature = "lp")]
 mod cutting_plane;
 mod level;
@@ -8,18 +9,19 @@ mod options;
 mod proximal;
 mod step_control;
 
+pub(crate) use ambition::Ambition;
 #[cfg(feature = "lp")]
 pub use cutting_plane::CuttingPlane;
 pub use level::Level;
 pub use nonmonotone::Nonmonotone;
 pub(crate) use options::Options;
 use ottimo_core::{Error, Status, kernels};
+use ottimo_oracle::stopping::{Aggregate, Ending, Finding, StoppingTest};
 use ottimo_oracle::{Answer, Change, Cut, Domain};
 pub use proximal::Proximal;
 pub use step_control::StepControl;
 pub(crate) use step_control::first_t;
 
-use crate::gauge::Gauge;
 use crate::intake::Intake;
 use crate::model::Model;
 use crate::{Stabilizer, enclosure};
@@ -28,11 +30,6 @@ use crate::{Stabilizer, enclosure};
 const SERIOUS: f64 = 0.05;
 /// The fraction of the tolerance that a master problem need not resolve.
 const NEGLIGIBLE: f64 = 0.01;
-/// A step is worth an evaluation if it predicts this fraction of the tolerance.
-const WORTHWHILE: f64 = 0.5;
-/// It must also predict this fraction of the gap. Otherwise ever shorter steps could add up to a finite
-/// length, and end short of the minimum.
-const AMBITION: f64 = 5e-3;
 /// The factor by which a step grows while its predicted decrease is too small to matter.
 const LENGTHENING: f64 = 3.0;
 /// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.
@@ -41,24 +38,51 @@ const MAX_LENGTHENINGS: usize = 25;
 /// What a strategy works on.
 pub(crate) struct Context<'a> {
     pub(crate) model: &'a mut Model,
-    pub(crate) gauge: &'a mut Gauge,
+    pub(crate) test: &'a mut StoppingTest,
+    pub(crate) ambition: &'a Ambition,
+    /// A bounded box that holds a minimizer.
+    pub(crate) enclosure: Option<&'a Domain>,
     pub(crate) stabilizer: &'a mut dyn Stabilizer,
 }
 
 impl Context<'_> {
     /// Solves the master problem, and ends the run if its aggregate closes the gap.
     fn solve(&mut self, t: f64) -> Result<(), Status> {
-        self.model.negligible = NEGLIGIBLE * self.gauge.tolerance();
+        self.model.negligible = NEGLIGIBLE * self.test.values.tolerance();
         self.model.solve(self.stabilizer, t)?;
-        self.gauge.measure(self.model);
-        self.gauge.verdict().map_or(Ok(()), Err)
+        self.measure();
+        match self.test.finding() {
+            Finding::Open => Ok(()),
+            Finding::Unprobed | Finding::Closed => Err(Status::Converged),
+            Finding::Noisy => Err(Status::Stalled),
+        }
+    }
+
+    /// Shows the aggregate of the latest master problem to the stopping test.
+    fn measure(&mut self) {
+        let model = &*self.model;
+        let (value, domain) = (model.value(), &model.domain);
+        let aggregate = Aggregate {
+            point: &model.centre,
+            value,
+            height: value - model.error,
+            slope: &model.aggregate,
+        };
+        if let Some(enclosure) = self.enclosure {
+            self.test.values.raise_lower_bound(aggregate.lowest(enclosure, model.steepness()));
+        }
+        self.test.measure(&aggregate, |j| (domain.lower()[j], domain.upper()[j]));
+    }
+
+    /// The least predicted decrease that is worth an evaluation.
+    fn worthwhile(&self) -> f64 {
+        self.ambition.least_decrease(self.test)
     }
 
     /// Whether the step is not worth an evaluation: it predicts too little, or what it predicts is
     /// swamped by the oracle's noise (Kiwiel 2006).
     fn is_futile(&self) -> bool {
-        let least = (WORTHWHILE * self.gauge.tolerance()).max(AMBITION * self.gauge.least_gap);
-        self.model.decrease <= least || self.model.decrease < -self.model.error
+        self.model.decrease <= self.worthwhile() || self.model.decrease < -self.model.error
     }
 
     /// Raises `t` from that of the last master until the step is worth an evaluation, or the gap
@@ -192,9 +216,6 @@ impl Strategy {
         domain: &Domain,
         given: Option<&Domain>,
     ) -> Result<Option<Domain>, Error> {
-        if let Some(given) = given {
-            ottimo_core::validate::length("the enclosure", given.dimension(), domain.dimension())?;
-        }
         match self {
             #[cfg(feature = "lp")]
             Self::CuttingPlane => enclosure::require(domain, given).map(Some),
@@ -206,19 +227,38 @@ impl Strategy {
     pub(crate) fn fit(
         &self,
         model: &mut Model,
-        gauge: &mut Gauge,
+        test: &mut StoppingTest,
+        enclosure: Option<&Domain>,
         intake: &mut Intake,
     ) -> Result<(), Error> {
         match self {
             Self::Proximal(_) => {}
-            Self::Level(_) => gauge.needs_proof = gauge.enclosure.is_some(),
+            Self::Level(_) => {
+                test.ending = if enclosure.is_some() { Ending::OnProof } else { Ending::OnEither };
+            }
             // The merit is the master's value, so its errors would show as rises.
             Self::Nonmonotone(_) => model.accuracy = nonmonotone::MASTER_ACCURACY,
             #[cfg(feature = "lp")]
-            Self::CuttingPlane => return cutting_plane::fit(model, gauge, intake),
+            Self::CuttingPlane => return cutting_plane::fit(model, test, enclosure, intake),
         }
         let _ = intake;
         Ok(())
+    }
+
+    /// Lets a stalled run go on towards an estimate, if it has been waiting for a proof that the method
+    /// can do without. In a very wide box, rounding allows none.
+    pub(crate) fn gives_up_proof(&self, test: &mut StoppingTest) -> bool {
+        matches!(self, Self::Level(_))
+            && std::mem::replace(&mut test.ending, Ending::OnEither) == Ending::OnProof
+    }
+
+    /// Brings what the method keeps to variables whose units have grown by `factors`.
+    pub(crate) fn rescale(&mut self, factors: &[f64]) {
+        match self {
+            Self::Proximal(state) => state.rescale(factors),
+            Self::Nonmonotone(state) => state.rescale(factors),
+            _ => {}
+        }
     }
 
     /// The points that the method keeps, besides the centre.

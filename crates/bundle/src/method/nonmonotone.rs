@@ -1,6 +1,7 @@
 //! Zeffiro's nonmonotone bundle method.
 
 use ottimo_core::{Error, Status, kernels, validate};
+use ottimo_oracle::stopping::{divide, multiply};
 use ottimo_oracle::{Change, Oracle};
 
 use super::options::shared_setters;
@@ -12,6 +13,9 @@ use crate::{Form, Quadratic, Run, Stabilizer};
 pub(super) const MASTER_ACCURACY: f64 = 1e-10;
 /// The share of an iteration's gain in merit that a larger `t` may use up.
 const SPENDABLE: f64 = 0.9;
+/// After a change of the metric, `t` falls by this factor at a time, and at most so often.
+const LOWERING: f64 = 4.0;
+const MAX_LOWERINGS: usize = 40;
 
 /// The nonmonotone bundle method of Zeffiro (2016), which extends one by Astorino, Frangioni, Fuduli
 /// and Gorgone (2013).
@@ -113,7 +117,9 @@ impl<S: Stabilizer + Clone> Nonmonotone<S> {
             wanted_t: f64::NAN,
             long_t: f64::NAN,
             merit: f64::INFINITY,
+            has_new_metric: false,
             points: Vec::new(),
+            last_trial: Vec::new(),
             subgradient: Vec::new(),
             scratch: Vec::new(),
         };
@@ -147,9 +153,12 @@ pub(crate) struct State {
     /// The `t` of the step on trial: larger if the step had to be lengthened.
     long_t: f64,
     merit: f64,
+    /// Whether the stabilizer or the units have changed since the merit was measured.
+    has_new_metric: bool,
     /// The primal bundle, with the centre first.
     points: Vec<Point>,
-    /// The subgradient at the last trial point.
+    /// The last trial point, and the subgradient there.
+    last_trial: Vec<f64>,
     subgradient: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -157,20 +166,21 @@ pub(crate) struct State {
 impl State {
     pub(super) fn begin(&mut self, context: Context<'_>, subgradient: &[f64], t: Option<f64>) {
         self.t = t.unwrap_or(self.t);
+        self.controller.restart();
         (self.wanted_t, self.merit) = (self.t, f64::INFINITY);
         self.points = vec![Point {
             x: context.model.centre.clone(),
             level: context.model.level,
             merit: f64::INFINITY,
         }];
+        self.last_trial.clone_from(&context.model.centre);
         self.subgradient = subgradient.to_vec();
     }
 
     pub(super) fn propose(&mut self, mut context: Context<'_>) -> Result<(), Status> {
         self.t = self.t.min(self.wanted_t);
         self.long_t = self.t;
-        self.choose_centre(&mut context)?;
-        let merit = self.merit_at_centre(&mut context, self.t)?;
+        let merit = self.choose_centre_and_t(&mut context)?;
         let sharp_t = context.sharpen(self.t)?;
         let merit =
             if sharp_t < self.t { self.merit_at_centre(&mut context, sharp_t)? } else { merit };
@@ -204,6 +214,21 @@ impl State {
         outcome
     }
 
+    /// Chooses the centre, and returns its merit. If a new metric has raised that, `t` is lowered: at the
+    /// latest until no variable is held less firmly than before.
+    fn choose_centre_and_t(&mut self, context: &mut Context<'_>) -> Result<f64, Status> {
+        let mut lowerings = if self.has_new_metric { MAX_LOWERINGS } else { 0 };
+        loop {
+            self.choose_centre(context)?;
+            let merit = self.merit_at_centre(context, self.t)?;
+            if lowerings == 0 || merit <= self.merit {
+                self.has_new_metric = false;
+                return Ok(merit);
+            }
+            (self.t, lowerings) = (self.t / LOWERING, lowerings - 1);
+        }
+    }
+
     /// Raises `t` towards what the rule wants, as far as the gain in `merit` pays for it. Returns the
     /// merit for the `t` chosen.
     fn raise_t(&mut self, context: &mut Context<'_>, merit: f64) -> Result<f64, Status> {
@@ -233,8 +258,7 @@ impl State {
     fn merit_at_centre(&self, context: &mut Context<'_>, t: f64) -> Result<f64, Status> {
         context.solve(t)?;
         let model = &context.model;
-        Ok(model.decrease - context.stabilizer.penalty(t, &model.step)
-            + self.lambda * model.value())
+        Ok(model.decrease - model.penalty(context.stabilizer) + self.lambda * model.value())
     }
 
     /// The trial joins the primal bundle, in place of the point of greatest merit if that is full.
@@ -248,6 +272,16 @@ impl State {
             trial,
             &self.subgradient,
         );
+        if trial.is_serious() {
+            self.scratch.clear();
+            self.scratch
+                .extend(trial.point.iter().zip(&self.last_trial).map(|(new, old)| new - old));
+            if context.stabilizer.learn(&self.scratch, &self.subgradient) {
+                context.model.forget_metric();
+                self.has_new_metric = true;
+            }
+        }
+        self.last_trial.copy_from_slice(trial.point);
         self.subgradient.copy_from_slice(trial.subgradient);
         if self.points.len() < self.capacity {
             self.points.push(Point::default());
@@ -262,8 +296,16 @@ impl State {
         self.points.iter().map(|point| &point.x[..])
     }
 
+    pub(super) fn rescale(&mut self, factors: &[f64]) {
+        self.points.iter_mut().for_each(|point| divide(&mut point.x, factors));
+        divide(&mut self.last_trial, factors);
+        multiply(&mut self.subgradient, factors);
+        self.has_new_metric = true;
+    }
+
     pub(super) fn follow(&mut self, change: &Change) {
         self.points.iter_mut().for_each(|point| change.apply(&mut point.x, 0.0));
+        change.apply(&mut self.last_trial, 0.0);
         change.apply(&mut self.subgradient, 0.0);
         self.merit = f64::INFINITY;
     }

@@ -1,7 +1,7 @@
 //! The options that all bundle methods have.
 
 use ottimo_core::{Error, Limits, validate};
-use ottimo_oracle::Tolerance;
+use ottimo_oracle::stopping::Tolerance;
 
 /// The default bundle holds at most this many numbers in dense cuts: 400 MB.
 const DENSE_ENTRIES: usize = 50_000_000;
@@ -22,6 +22,8 @@ pub(crate) struct Options {
     pub(crate) tolerance: Tolerance,
     pub(crate) bundle_size: Option<usize>,
     pub(crate) initial_t: Option<f64>,
+    /// Whether to change to the learned units, if the user has said.
+    pub(crate) scaling: Option<bool>,
 }
 
 impl Options {
@@ -58,6 +60,14 @@ macro_rules! shared_setters {
         /// Default: about two a variable, up to 3000, and eight a component.
         pub fn bundle_size(mut self, cuts: usize) -> Self {
             self.options.bundle_size = Some(cuts);
+            self
+        }
+
+        /// Sets whether the run learns a unit for each variable from the subgradients, and measures its
+        /// steps in those. The stopping test uses them in any case. Default: on, unless the stabilizer
+        /// [has units of its own](crate::Stabilizer::has_own_units).
+        pub fn scaling(mut self, scaling: bool) -> Self {
+            self.options.scaling = Some(scaling);
             self
         }
 

@@ -1,6 +1,7 @@
 //! The proximal bundle method.
 
 use ottimo_core::{Error, Status, kernels};
+use ottimo_oracle::stopping::multiply;
 use ottimo_oracle::{Change, Oracle};
 
 use super::options::shared_setters;
@@ -73,6 +74,7 @@ pub(crate) struct State {
 impl State {
     pub(super) fn begin(&mut self, subgradient: &[f64], t: Option<f64>) {
         self.t = t.unwrap_or(self.t);
+        self.controller.restart();
         self.subgradient = subgradient.to_vec();
     }
 
@@ -104,6 +106,10 @@ impl State {
         } else {
             kernels::axpby(1.0, trial.subgradient, -1.0, &mut self.subgradient);
         }
+    }
+
+    pub(super) fn rescale(&mut self, factors: &[f64]) {
+        multiply(&mut self.subgradient, factors);
     }
 
     pub(super) fn follow(&mut self, change: &Change) {

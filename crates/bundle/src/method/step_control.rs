@@ -5,6 +5,7 @@
 //! move by half.
 
 use ottimo_core::kernels;
+use ottimo_oracle::stopping::first_length;
 
 use super::Trial;
 use crate::model::Model;
@@ -50,16 +51,13 @@ pub enum StepControl {
 
 /// The `t` of the first step. It also sets the model's reach.
 ///
-/// The start's norm and the distance at which its cut reaches zero are the only lengths known. Both
-/// scale with `x` and neither with `f`, so their geometric mean is the length of the first step.
+/// The distance at which the first cut reaches zero is the only length that depends neither on the
+/// origin nor on the scale of `f`. The first steps repair it quickly where it is wrong.
 pub(crate) fn first_t(model: &mut Model, stabilizer: &dyn Stabilizer, subgradient: &[f64]) -> f64 {
-    /// A constant in the function can make the second length anything, so the first limits the mean.
-    const RANGE: (f64, f64) = (1e-3, 10.0);
-    let (by_point, by_value) =
-        (kernels::norm(&model.centre), model.value().abs() / kernels::norm(subgradient));
-    let mean = by_point * (by_value / by_point).sqrt().clamp(RANGE.0, RANGE.1);
-    let mean = if by_value > 0.0 { mean } else { by_point };
-    model.reach = [mean, by_value].into_iter().find(|length| length.is_normal()).unwrap_or(1.0);
+    /// The function lies above its cut, so the first step goes only this part of the way.
+    const SHARE: f64 = 0.75;
+    let steepness = kernels::norm(subgradient);
+    model.reach = SHARE * first_length(&model.centre, &model.own_units, model.value(), steepness);
     // Scaling the subgradient first keeps a high power from overflowing.
     let t = 1.0 / kernels::max_norm(subgradient);
     stabilizer.conjugate_gradient(t, subgradient, &mut model.step);
@@ -83,6 +81,11 @@ pub(super) struct Controller {
 impl Controller {
     pub(super) fn new(control: StepControl) -> Self {
         Self { control, streak: 0, is_held: false, has_moved: false }
+    }
+
+    /// Forgets the steps of an earlier run. After a restart its `t` is only a guess again.
+    pub(super) fn restart(&mut self) {
+        *self = Self::new(self.control);
     }
 
     /// The `t` after a `trial` made with `long_t`, which is `t` unless the step was lengthened.

@@ -77,6 +77,12 @@ pub trait Stabilizer {
         factor
     }
 
+    /// Whether the penalty is meant for the oracle's own variables, as one with a weight for each is. If
+    /// not, a run applies it to variables in the units that it learns.
+    fn has_own_units(&self) -> bool {
+        true
+    }
+
     /// Prepares for a run with this many variables, or refuses it. It is called again whenever the
     /// variables change.
     fn prepare(&mut self, dimension: usize) -> Result<(), Error> {
@@ -84,7 +90,7 @@ pub trait Stabilizer {
         Ok(())
     }
 
-    /// Learns from a serious `step` of the proximal method, over which the subgradient changed by
+    /// Learns from a `step` of the proximal or nonmonotone method that gained enough to be serious, over which the subgradient changed by
     /// `change`. Returns whether the stabilizer is now another.
     fn learn(&mut self, step: &[f64], change: &[f64]) -> bool {
         let _ = (step, change);

@@ -33,6 +33,10 @@ impl Stabilizer for TrustRegion {
         d.iter_mut().zip(z).for_each(|(entry, z)| *entry = t.copysign(*z));
     }
 
+    fn has_own_units(&self) -> bool {
+        false
+    }
+
     fn form(&self, t: f64) -> Form {
         Form::polyhedral(t, 0.0)
     }
@@ -71,6 +75,10 @@ impl Stabilizer for OneNorm {
 
     fn conjugate_gradient(&self, _: f64, _: &[f64], d: &mut [f64]) {
         d.fill(0.0);
+    }
+
+    fn has_own_units(&self) -> bool {
+        false
     }
 
     fn form(&self, t: f64) -> Form {

@@ -53,6 +53,10 @@ impl Stabilizer for Power {
         factor.powf(self.p - 1.0)
     }
 
+    fn has_own_units(&self) -> bool {
+        false
+    }
+
     fn prepare(&mut self, _: usize) -> Result<(), Error> {
         validate::option("p", self.p, self.p > 1.0 && self.p.is_finite(), "above 1 and finite")
     }

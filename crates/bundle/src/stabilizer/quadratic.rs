@@ -17,6 +17,10 @@ impl Quadratic {
 }
 
 impl Stabilizer for Quadratic {
+    fn has_own_units(&self) -> bool {
+        false
+    }
+
     fn penalty(&self, t: f64, d: &[f64]) -> f64 {
         kernels::dot(d, d) / (2.0 * t)
     }
@@ -93,6 +97,10 @@ impl Stabilizer for DiagonalMetric {
 
     fn form(&self, _: f64) -> Form {
         Form::Quadratic
+    }
+
+    fn has_own_units(&self) -> bool {
+        self.history.is_none()
     }
 
     fn prepare(&mut self, dimension: usize) -> Result<(), Error> {

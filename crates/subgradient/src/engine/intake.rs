@@ -1,7 +1,7 @@
 //! From the oracle's answers to one cut: by a full evaluation, or by an incremental cycle.
 
-use ottimo_core::{Failure, kernels, validate};
-use ottimo_oracle::{Answer, Component, Cut, Oracle};
+use ottimo_core::{Failure, Ledger, Status, kernels, validate};
+use ottimo_oracle::{Answer, Component, Cut, Oracle, Overflow};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -34,6 +34,8 @@ pub(super) struct Intake {
     /// The iteration of the next full evaluation.
     next_full: u64,
     visits: Vec<usize>,
+    /// The point that a cycle moves.
+    moved: Vec<f64>,
     random: Pcg64,
     /// The sum of the squared norms of the subgradients in the last cycle.
     pub(super) spread: f64,
@@ -54,6 +56,7 @@ impl Intake {
             period,
             next_full: 0,
             visits: Vec::new(),
+            moved: Vec::new(),
             random: Pcg64::seed_from_u64(options.seed),
             spread: 0.0,
         }
@@ -69,19 +72,29 @@ impl Intake {
         self.is_in_answer.then(whole).flatten().unwrap_or(&self.slope)
     }
 
-    /// Evaluates the whole function.
-    pub(super) fn ask(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<(), Failure> {
-        self.check_shape(oracle, x)?;
-        self.answer.ask(oracle, x)
+    /// Plans the next full evaluation, after one at this `iteration`.
+    pub(super) fn plan_after(&mut self, iteration: u64) {
+        self.next_full = iteration.saturating_add(self.period.min(iteration));
     }
 
-    /// Sums the answer of [`ask`](Self::ask), in one sweep: there may be thousands of empty components.
-    pub(super) fn read(
+    /// Evaluates the whole function. There is no reading after an `overflow`.
+    pub(super) fn evaluate(
         &mut self,
-        oracle: &dyn Oracle,
+        oracle: &mut dyn Oracle,
         x: &[f64],
-        iteration: u64,
-    ) -> Result<Reading, Failure> {
+        overflow: Overflow,
+        ledger: &mut Ledger,
+    ) -> Result<Option<Reading>, Status> {
+        self.answer.set_deadline(ledger.work_deadline());
+        let has_answer = ledger.evaluate(|| {
+            self.check_shape(oracle, x)?;
+            overflow.excuse(self.answer.ask(oracle, x))
+        })?;
+        has_answer.then(|| self.read(oracle)).transpose().map_err(|failure| ledger.fail(failure))
+    }
+
+    /// Sums the slopes and the solutions of the answer.
+    fn read(&mut self, oracle: &dyn Oracle) -> Result<Reading, Failure> {
         let (components, linear) = (self.answer.components(), oracle.linear_term());
         self.is_in_answer = linear.is_none()
             && matches!(components, [only] if only.highest().and_then(Cut::dense_slope).is_some());
@@ -91,20 +104,19 @@ impl Intake {
             self.slope.resize(oracle.dimension(), 0.0);
         }
         self.solution.clear();
-        let (mut height, mut error) = (linear.map_or(0.0, |linear| kernels::dot(linear, x)), 0.0);
-        for component in components {
-            error += component.error();
-            if !component.cuts().is_empty() {
-                let cut = highest(component)?;
-                height += cut.value();
-                self.solution.add(cut.primal());
-                if !self.is_in_answer {
-                    cut.add_slope_to(1.0, &mut self.slope);
-                }
+        for component in self.answer.written().filter(|component| !component.cuts().is_empty()) {
+            let cut = highest(component)?;
+            self.solution.add(cut.primal());
+            if !self.is_in_answer {
+                cut.add_slope_to(1.0, &mut self.slope);
             }
         }
-        self.next_full = iteration.saturating_add(self.period.min(iteration));
-        Ok(Reading { value: height + error, is_estimate: false, height: Some(height) })
+        let height = self.answer.value();
+        Ok(Reading {
+            value: height + self.answer.error(),
+            is_estimate: false,
+            height: Some(height),
+        })
     }
 
     /// Moves `x` by a step against each component in turn, the linear term first. The cuts met on
@@ -114,18 +126,20 @@ impl Intake {
         oracle: &mut dyn Oracle,
         (region, set): (&Region, Set<'_>),
         step: f64,
-        x: &mut [f64],
+        trial: &mut Vec<f64>,
     ) -> Result<Reading, Failure> {
-        self.check_shape(oracle, x)?;
-        self.plan_visits(oracle.components());
+        self.check_shape(oracle, trial)?;
+        // An interrupted cycle must leave the point and the random order as they were.
+        let random = self.plan_visits(oracle.components());
+        let x = &mut self.moved;
+        x.clone_from(trial);
         self.solution.clear();
         self.slope.clear();
         self.slope.extend_from_slice(oracle.linear_term().unwrap_or_default());
         self.slope.resize(x.len(), 0.0);
-        (self.is_in_answer, self.spread) = (false, kernels::dot(&self.slope, &self.slope));
+        (self.is_in_answer, self.spread) = (false, region.squared_norm(&self.slope));
         let (mut estimate, mut intercept) = (kernels::dot(&self.slope, x), 0.0);
-        kernels::axpy(-step, &self.slope, x);
-        region.project(set, x)?;
+        region.step_against(set, step, &self.slope, x)?;
         for &index in &self.visits {
             let component = self.answer.ask_component(oracle, index, x)?;
             let cut = highest(component)?;
@@ -133,29 +147,26 @@ impl Intake {
             intercept += cut.value() - cut.slope_dot(x);
             cut.add_slope_to(1.0, &mut self.slope);
             self.solution.add(cut.primal());
-            let entries = cut.dense_slope().or(cut.sparse_slope().map(|slope| slope.values()));
-            self.spread += entries.map_or(0.0, |entries| kernels::dot(entries, entries));
-            cut.add_slope_to(-step, x);
-            match cut.sparse_slope() {
-                Some(slope) if set.is_none() => {
-                    slope.iter().for_each(|(index, _)| x[index] = region.clamp(index, x[index]));
-                }
-                _ => region.project(set, x)?,
-            }
+            self.spread += region.step_against_cut(set, step, cut, x)?;
         }
         let height = intercept + kernels::dot(&self.slope, x);
         let height = (self.order != Order::Sampled).then_some(height);
+        std::mem::swap(x, trial);
+        self.random = random;
         Ok(Reading { value: estimate, is_estimate: true, height })
     }
 
-    fn plan_visits(&mut self, components: usize) {
+    /// Returns the random generator as the draws have left it.
+    fn plan_visits(&mut self, components: usize) -> Pcg64 {
+        let mut random = self.random.clone();
         self.visits.clear();
         self.visits.extend(0..components);
         match self.order {
             Order::Cyclic => {}
-            Order::Shuffled => self.visits.shuffle(&mut self.random),
-            Order::Sampled => self.visits.fill_with(|| self.random.random_range(0..components)),
+            Order::Shuffled => self.visits.shuffle(&mut random),
+            Order::Sampled => self.visits.fill_with(|| random.random_range(0..components)),
         }
+        random
     }
 
     /// A step can be given another oracle than the start was.

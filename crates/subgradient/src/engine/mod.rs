@@ -1,23 +1,40 @@
 //! The one loop behind every method.
 
-mod gauge;
+mod closing;
 mod intake;
 mod passes;
 mod primal;
+mod probe;
 mod region;
 mod revise;
+mod scale;
+mod stopping;
 
-use ottimo_core::{Error, Ledger, Method, Status, kernels};
-use ottimo_oracle::Oracle;
+use ottimo_core::{Error, Gap, Ledger, Method, Stall, Status, kernels};
+use ottimo_oracle::stopping::{Ending, Finding, StoppingTest};
+use ottimo_oracle::{Oracle, Overflow};
 
-use self::gauge::Gauge;
+use self::closing::Closing;
 use self::intake::{Intake, Reading};
 use self::primal::Primal;
+use self::probe::Probing;
 use self::region::{Region, Set};
 use self::revise::Reviser;
 use crate::options::Options;
 use crate::state::Figures;
 use crate::{Deflection, State, StepRule, Verdict};
+
+/// A step that went too far is cut to this fraction, at most so many times in a row.
+const OVERFLOW_RETREAT: f64 = 0.1;
+const MAX_RETREATS: u32 = 24;
+/// The default of `patience`.
+const PATIENCE: u64 = 1000;
+/// Units that differ by less than this factor are left as they are. The iterations grow with it.
+const TOLERATED_SPREAD: f64 = 30.0;
+/// A run that would stall with an estimate of at most this many tolerances tries to close it first, for
+/// this share of its patience.
+const CLOSABLE: f64 = 1e3;
+const CLOSING_SHARE: u64 = 4;
 
 /// The state of a run, but for its rules.
 #[derive(Clone, Debug)]
@@ -35,8 +52,19 @@ pub(crate) struct Engine {
     region: Region,
     intake: Intake,
     primal: Primal,
-    gauge: Gauge,
     reviser: Reviser,
+    test: StoppingTest,
+    probing: Option<Box<Probing>>,
+    /// Whether directions are measured in the learned units, and the iteration at which those learn next.
+    scales: bool,
+    next_lesson: u64,
+    /// The iteration at which the [`Closing`] rules give up, while they are in use.
+    closing_until: Option<u64>,
+    /// The times that the present step has been cut.
+    retreats: u32,
+    /// What is left of an iteration that was interrupted after its evaluation.
+    unfinished: Option<Conclusion>,
+    scratch: Vec<f64>,
 }
 
 /// How the next iteration finds its point. A limit can interrupt a run at any of these.
@@ -52,6 +80,14 @@ enum Next {
     Ready(Option<f64>),
 }
 
+/// What the end of an iteration has to do.
+#[derive(Clone, Copy, Debug)]
+struct Conclusion {
+    revises: bool,
+    measures: bool,
+    verdict: Verdict,
+}
+
 /// An engine with its rules.
 pub(crate) struct Session<'a> {
     pub(crate) engine: &'a mut Engine,
@@ -62,15 +98,20 @@ pub(crate) struct Session<'a> {
 
 impl<'o> Method<dyn Oracle + 'o> for Session<'_> {
     fn step(&mut self, oracle: &mut (dyn Oracle + 'o), ledger: &mut Ledger) -> Result<(), Status> {
-        let cycle_step = self.choose_point(ledger)?;
-        let reading = self.evaluate(oracle, cycle_step, ledger)?;
-        let target = self.engine.record(reading, ledger);
-        self.choose_centre(reading);
-        let verdict = self.step_rule.review(&self.engine.state());
-        self.deflect(reading);
-        let ending = self.conclude(verdict, reading, oracle, ledger);
-        self.engine.figures.iteration += 1;
-        target.and(ending)
+        self.conclude(oracle, ledger)?;
+        if self.probe(oracle, ledger)? {
+            return Ok(());
+        }
+        if self.engine.closing_until.is_none() {
+            return self.advance(oracle, ledger);
+        }
+        let (deflection, step_rule) = (&mut Closing, &mut Closing);
+        Session { engine: self.engine, deflection, step_rule, set: self.set }
+            .advance(oracle, ledger)
+    }
+
+    fn gap(&self) -> Gap {
+        self.engine.test.gap()
     }
 
     fn iterate(&self) -> (&[f64], f64) {
@@ -79,6 +120,23 @@ impl<'o> Method<dyn Oracle + 'o> for Session<'_> {
 }
 
 impl Session<'_> {
+    /// One iteration of d'Antonio's scheme.
+    fn advance(&mut self, oracle: &mut dyn Oracle, ledger: &mut Ledger) -> Result<(), Status> {
+        let cycle_step = self.choose_point(ledger)?;
+        let Some(reading) = self.evaluate(oracle, cycle_step, ledger)? else { return Ok(()) };
+        let target = self.engine.record(reading, ledger);
+        self.engine.learn_units();
+        self.choose_centre(reading);
+        let verdict = self.step_rule.review(&self.engine.state());
+        self.deflect(reading);
+        self.plan(verdict, reading, oracle);
+        match self.conclude(oracle, ledger) {
+            // The iteration counts, and the limit refuses the next one.
+            Err(Status::TimeLimit | Status::Cancelled) => target,
+            ending => target.and(ending),
+        }
+    }
+
     /// Puts the next point into `trial`. Returns the step size of the cycle that starts there, if any.
     fn choose_point(&mut self, ledger: &mut Ledger) -> Result<Option<f64>, Status> {
         match self.engine.next {
@@ -128,31 +186,44 @@ impl Session<'_> {
         Ok(step)
     }
 
+    /// There is no reading if the step went too far. A shorter one then waits to be evaluated.
     fn evaluate(
         &mut self,
         oracle: &mut dyn Oracle,
         cycle_step: Option<f64>,
         ledger: &mut Ledger,
-    ) -> Result<Reading, Status> {
-        let Engine { intake, region, trial, figures, primal, .. } = self.engine;
+    ) -> Result<Option<Reading>, Status> {
+        let engine = &mut *self.engine;
+        let Engine { intake, region, trial, figures, primal, .. } = engine;
         let evaluations = ledger.evaluations();
-        intake.answer.set_deadline(ledger.work_deadline());
+        let may_retreat = !figures.is_fresh && engine.retreats < MAX_RETREATS;
         let outcome = match cycle_step {
-            Some(step) => ledger.evaluate(|| intake.cycle(oracle, (region, self.set), step, trial)),
-            None => ledger.evaluate(|| intake.ask(oracle, trial)).and_then(|()| {
-                intake
-                    .read(oracle, trial, figures.iteration)
-                    .map_err(|failure| ledger.fail(failure))
-            }),
-        };
-        match (outcome, cycle_step) {
-            (Err(_), _) if ledger.evaluations() > evaluations => figures.value = f64::NAN,
-            (Ok(Reading { height: Some(_), .. }), Some(step)) => {
-                primal.follow_step(step, &intake.solution);
+            Some(step) => {
+                intake.answer.set_deadline(ledger.work_deadline());
+                ledger.evaluate(|| intake.cycle(oracle, (region, self.set), step, trial).map(Some))
             }
+            None if may_retreat => intake.evaluate(oracle, trial, Overflow::Infinity, ledger),
+            None => intake.evaluate(oracle, trial, Overflow::Never, ledger),
+        };
+        if ledger.evaluations() > evaluations {
+            figures.value = f64::NAN;
+        }
+        let reading = outcome?;
+        match (reading, cycle_step) {
+            (Some(Reading { height: Some(_), .. }), Some(step)) => {
+                primal.follow_step(step, &intake.solution)
+            }
+            (Some(_), None) => intake.plan_after(figures.iteration),
             _ => {}
         }
-        outcome
+        if reading.is_none_or(|reading| may_retreat && engine.is_wild(reading)) {
+            engine.figures.value = reading.map_or(f64::INFINITY, |reading| reading.value);
+            engine.retreats += 1;
+            engine.retreat(OVERFLOW_RETREAT);
+            return Ok(None);
+        }
+        engine.retreats = 0;
+        Ok(reading)
     }
 
     /// Makes a serious or a null step, and measures the cut and the aggregate at the centre.
@@ -201,38 +272,98 @@ impl Session<'_> {
             figures.weight = weight;
             engine.primal.weigh(weight, &intake.solution);
         }
-        engine.choose_units();
+        engine.choose_unit_length();
     }
 
-    /// Revises the variables, applies the stopping tests, and says how to go on.
-    fn conclude(
-        &mut self,
-        verdict: Verdict,
-        reading: Reading,
-        oracle: &mut dyn Oracle,
-        ledger: &mut Ledger,
-    ) -> Result<(), Status> {
+    /// Says how the next iteration finds its point, and what remains to be done in this one.
+    fn plan(&mut self, verdict: Verdict, reading: Reading, oracle: &dyn Oracle) {
         self.engine.next = match verdict {
             Verdict::Restart => Next::Restart,
             _ if reading.is_estimate => Next::Stay,
             _ => Next::Step,
         };
-        if self.engine.meets_known_bound() {
+        let (revises, measures) = (self.is_revision_due(oracle), self.engine.is_measurement_due());
+        self.engine.unfinished = Some(Conclusion { revises, measures, verdict });
+    }
+
+    /// Ends the iteration, unless that is done: revises the variables and applies the stopping tests. If
+    /// a revision is interrupted, the resumed run takes up the work here.
+    fn conclude(&mut self, oracle: &mut dyn Oracle, ledger: &mut Ledger) -> Result<(), Status> {
+        let Some(conclusion) = self.engine.unfinished else { return Ok(()) };
+        let outcome = self.test_ending(conclusion, oracle, ledger);
+        if !matches!(outcome, Err(Status::TimeLimit | Status::Cancelled)) {
+            self.engine.unfinished = None;
+            self.engine.figures.iteration += 1;
+        }
+        outcome
+    }
+
+    fn test_ending(
+        &mut self,
+        conclusion: Conclusion,
+        oracle: &mut dyn Oracle,
+        ledger: &mut Ledger,
+    ) -> Result<(), Status> {
+        self.engine.test.values.raise_known_bound(oracle.lower_bound());
+        if self.engine.test.values.meets_known_bound() {
             return Err(Status::Converged);
         }
-        if self.is_revision_due(oracle) {
+        if conclusion.revises {
             self.revise(oracle, ledger, false)?;
+            self.engine.unfinished = Some(Conclusion { revises: false, ..conclusion });
         }
-        if self.engine.is_measurement_due() {
-            self.engine.check_runaway(ledger)?;
-            if self.engine.is_certified(self.set, ledger) && !self.revise(oracle, ledger, true)? {
-                return Err(Status::Converged);
-            }
+        if conclusion.measures {
+            self.test_gap(oracle, ledger)?;
         }
-        if verdict == Verdict::TargetReached {
+        if conclusion.verdict == Verdict::TargetReached {
             return Err(Status::TargetReached);
         }
-        if reading.is_estimate { Ok(()) } else { self.engine.check_progress() }
+        if self.engine.figures.is_estimate || self.engine.probing.is_some() {
+            return Ok(());
+        }
+        self.test_pace(ledger)
+    }
+
+    /// Ends a run that gets nowhere, after a last attempt at a certificate if one is near.
+    fn test_pace(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
+        let engine = &mut *self.engine;
+        let (now, test) = (engine.figures.iteration, &mut engine.test);
+        if let Some(end) = engine.closing_until {
+            engine.closing_until.take_if(|_| now >= end);
+            return if now < end { Ok(()) } else { Err(ledger.stall(Stall::NoProgress)) };
+        }
+        let patience = engine.options.patience.unwrap_or(PATIENCE);
+        match test.check_pace(now, patience) {
+            Err(Stall::NoProgress)
+                if engine.options.incremental.is_none() && test.is_within(CLOSABLE) =>
+            {
+                engine.closing_until = Some(now + patience / CLOSING_SHARE);
+                engine.centre_on_best(self.set, ledger);
+                Ok(())
+            }
+            outcome => outcome.map_err(|cause| ledger.stall(cause)),
+        }
+    }
+
+    /// Ends the run if its gap has closed, or begins the probes if that is only estimated.
+    fn test_gap(&mut self, oracle: &mut dyn Oracle, ledger: &mut Ledger) -> Result<(), Status> {
+        let engine = &mut *self.engine;
+        engine.measure(self.set, ledger);
+        if engine.test.has_run_away() || engine.region.is_at_infinity(ledger.best_point()) {
+            return Err(Status::Unbounded);
+        }
+        if engine.finding() == Finding::Open || self.revise(oracle, ledger, true)? {
+            return Ok(());
+        }
+        // A revision that only removes variables has dropped the estimate.
+        if oracle.is_dynamic() {
+            self.engine.measure(self.set, ledger);
+        }
+        let finding = self.engine.finding();
+        if finding == Finding::Unprobed {
+            self.begin_probes(ledger);
+        }
+        self.engine.end_on(finding, ledger)
     }
 }
 
@@ -247,6 +378,11 @@ impl Engine {
         let mut start = start.to_vec();
         region.project(set, &mut start)?;
         let unknown = f64::INFINITY;
+        let mut test =
+            StoppingTest::new(options.tolerance, &start, oracle.is_dynamic(), TOLERATED_SPREAD);
+        if options.waits_for_primal {
+            test.ending = Ending::OnEstimate;
+        }
         Ok(Self {
             options: *options,
             figures: Figures { centre_value: unknown, best_value: unknown, ..Figures::default() },
@@ -257,8 +393,15 @@ impl Engine {
             region,
             intake: Intake::new(options, oracle),
             primal: Primal::new(options.recovery, oracle),
-            gauge: Gauge::new(&start),
             reviser: Reviser::default(),
+            test,
+            probing: None,
+            scales: !options.is_unscaled && set.is_none(),
+            next_lesson: 0,
+            closing_until: None,
+            retreats: 0,
+            unfinished: None,
+            scratch: Vec::with_capacity(start.len()),
             centre: start.clone(),
             trial: start,
         })
@@ -270,8 +413,25 @@ impl Engine {
     }
 
     pub(crate) fn raise_lower_bound(&mut self, bound: f64) {
-        let known = &mut self.options.tolerance.known_lower_bound;
-        *known = known.max(bound);
+        self.test.values.raise_known_bound(bound);
+    }
+
+    /// Moves the centre to the best point, from which the next step then leaves. The latest point stays.
+    fn centre_on_best(&mut self, set: Set<'_>, ledger: &Ledger) {
+        if std::mem::take(&mut self.figures.is_serious) {
+            self.trial.copy_from_slice(&self.centre);
+        }
+        kernels::axpby(1.0, ledger.best_point(), -1.0, &mut self.centre);
+        let rise = kernels::dot(&self.aggregate, &self.centre);
+        self.height += rise;
+        self.rounding += f64::EPSILON * rise.abs();
+        self.centre.copy_from_slice(ledger.best_point());
+        let figures = &mut self.figures;
+        figures.centre_value = ledger.best_value();
+        figures.direction_error = figures.centre_value - self.height;
+        figures.direction_squared =
+            self.region.project_anew(set, &mut self.aggregate, &self.centre);
+        self.next = Next::Step;
     }
 
     fn state(&self) -> State<'_> {
@@ -289,30 +449,15 @@ impl Engine {
         }
         let target = ledger.record(&self.trial, reading.value);
         let best = ledger.best_value();
-        self.gauge.magnitude = self.gauge.magnitude.max(best.abs());
+        let height = reading.height.unwrap_or(reading.value);
+        self.test.observe(height, reading.value - height);
         if self.figures.best_value.is_finite() {
             let span = GAIN_MEMORY * self.figures.iteration as f64;
             self.figures.recent_gain *= span / (span + 1.0);
             self.figures.recent_gain += self.figures.best_value - best;
         }
         self.figures.best_value = best;
-        self.figures.tolerance = self.options.tolerance.gap(best, self.gauge.magnitude);
+        self.figures.tolerance = self.test.values.tolerance();
         target
-    }
-
-    /// Takes the scale of the problem from the first direction that is not zero.
-    fn choose_units(&mut self) {
-        /// A constant in the function can make its value anything, so the start limits the guess.
-        const RANGE: (f64, f64) = (1e-2, 10.0);
-        let figures = &mut self.figures;
-        if figures.unit_slope > 0.0 || !(figures.direction_squared > 0.0) {
-            return;
-        }
-        figures.unit_slope = figures.direction_squared.sqrt();
-        let (by_point, by_value) =
-            (kernels::norm(&self.centre), figures.centre_value.abs() / figures.unit_slope);
-        let limited = by_value.max(RANGE.0 * by_point).min(RANGE.1 * by_point);
-        figures.unit_length =
-            [limited, by_value].into_iter().find(|length| length.is_normal()).unwrap_or(1.0);
     }
 }

@@ -11,53 +11,80 @@ use ottimo_oracle::Domain;
 /// A pass works on this many entries at a time: two AVX-512 registers.
 const LANES: usize = 16;
 
-/// Bounds on each variable. Where all have the same, one block of them stands for the rest, and the
-/// passes read two vectors fewer.
+/// `N` numbers for each variable. Where all have the same, one block of them stands for the rest, and
+/// the passes read `N` vectors fewer.
 #[derive(Clone, Debug)]
-pub(super) struct Bounds {
-    /// By block, the lower and the upper bounds.
-    blocks: Vec<[[f64; LANES]; 2]>,
+pub(super) struct Table<const N: usize> {
+    blocks: Vec<[[f64; LANES]; N]>,
     /// Takes the number of a block to its place.
     mask: usize,
 }
 
-impl Bounds {
-    pub(super) fn free() -> Self {
-        Self::uniform(f64::NEG_INFINITY, f64::INFINITY)
+/// The lower and the upper bound of each variable.
+pub(super) type Bounds = Table<2>;
+/// The weight of each variable in norms and steps: the square of its unit.
+pub(super) type Metric = Table<1>;
+
+impl<const N: usize> Table<N> {
+    pub(super) fn uniform(numbers: [f64; N]) -> Self {
+        Self { blocks: vec![numbers.map(|number| [number; LANES])], mask: 0 }
     }
 
-    pub(super) fn of(domain: &Domain) -> Self {
-        let (lower, upper) = (domain.lower(), domain.upper());
-        if lower.is_empty() {
-            return Self::free();
+    /// The table of `n` variables, of which there must be one at least.
+    pub(super) fn of(n: usize, numbers: impl Fn(usize) -> [f64; N]) -> Self {
+        if (1..n).all(|index| numbers(index) == numbers(0)) {
+            return Self::uniform(numbers(0));
         }
-        if lower.iter().zip(upper).all(|(low, high)| *low == lower[0] && *high == upper[0]) {
-            return Self::uniform(lower[0], upper[0]);
-        }
-        let mut blocks = vec![[[0.0; LANES]; 2]; lower.len() / LANES + 1];
-        for index in 0..lower.len() {
-            let [low, high] = &mut blocks[index / LANES];
-            (low[index % LANES], high[index % LANES]) = (lower[index], upper[index]);
+        let mut blocks = vec![[[0.0; LANES]; N]; n / LANES + 1];
+        for index in 0..n {
+            let rows = blocks[index / LANES].iter_mut().zip(numbers(index));
+            rows.for_each(|(row, number)| row[index % LANES] = number);
         }
         Self { blocks, mask: usize::MAX }
     }
 
-    fn uniform(lower: f64, upper: f64) -> Self {
-        Self { blocks: vec![[[lower; LANES], [upper; LANES]]], mask: 0 }
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> [f64; N] {
+        let block = self.block(index / LANES);
+        std::array::from_fn(|row| block[row][index % LANES])
+    }
+
+    #[inline(always)]
+    fn block(&self, number: usize) -> &[[f64; LANES]; N] {
+        &self.blocks[number & self.mask]
+    }
+}
+
+impl Bounds {
+    pub(super) fn free() -> Self {
+        Self::uniform([f64::NEG_INFINITY, f64::INFINITY])
+    }
+
+    pub(super) fn of_domain(domain: &Domain) -> Self {
+        match domain.dimension() {
+            0 => Self::free(),
+            n => Self::of(n, |index| [domain.lower()[index], domain.upper()[index]]),
+        }
     }
 
     #[inline]
     pub(super) fn clamp(&self, index: usize, entry: f64) -> f64 {
-        let [lower, upper] = &self.blocks[(index / LANES) & self.mask];
-        clamp(entry, lower[index % LANES], upper[index % LANES])
+        let [lower, upper] = self.get(index);
+        clamp(entry, lower, upper)
     }
 
-    /// Gives `work` each block of `0..n` with its bounds, and totals the `N` sums that it adds to.
+    /// Gives `work` each block of `0..n` with its bounds and weights, and totals the `N` sums that it adds to.
     #[inline(always)]
     fn sweep<const N: usize>(
         &self,
+        metric: &Metric,
         n: usize,
-        mut work: impl FnMut(Range<usize>, &[[f64; LANES]; 2], &mut [[f64; LANES]; N]),
+        mut work: impl FnMut(
+            Range<usize>,
+            &[[f64; LANES]; 2],
+            &[[f64; LANES]; 1],
+            &mut [[f64; LANES]; N],
+        ),
     ) -> [f64; N] {
         vectorized(
             #[inline(always)]
@@ -66,10 +93,10 @@ impl Bounds {
                 let whole = n / LANES;
                 for block in 0..whole {
                     let first = block * LANES;
-                    work(first..first + LANES, &self.blocks[block & self.mask], &mut sums);
+                    work(first..first + LANES, self.block(block), metric.block(block), &mut sums);
                 }
                 // The remainder has sums of its own, so that the others can stay in registers.
-                work(whole * LANES..n, &self.blocks[whole & self.mask], &mut rest);
+                work(whole * LANES..n, self.block(whole), metric.block(whole), &mut rest);
                 for k in 0..N {
                     for lane in 0..LANES {
                         rest[k][lane] += sums[k][lane];
@@ -93,16 +120,17 @@ pub(super) struct Products {
 
 /// The first pass. The shift is `other - centre`, and `z` is projected at `centre`.
 pub(super) fn compare(
-    cone: &Bounds,
+    (cone, metric): (&Bounds, &Metric),
     g: &[f64],
     z: &[f64],
     centre: &[f64],
     other: &[f64],
 ) -> Products {
     let [gg, gd, dd, g_shift, z_shift] = cone.sweep(
+        metric,
         g.len(),
         #[inline(always)]
-        move |block, [lower, upper], sums| {
+        move |block, [lower, upper], [m], sums| {
             let (g, z) = (&g[block.clone()], &z[block.clone()]);
             let (centre, other) = (&centre[block.clone()], &other[block]);
             for i in 0..g.len().min(LANES) {
@@ -111,9 +139,9 @@ pub(super) fn compare(
                 let blocked = is_blocked(leading, centre[i], lower[i], upper[i]);
                 let (free_g, d) = if blocked { (0.0, 0.0) } else { (g[i], z[i]) };
                 let shift = other[i] - centre[i];
-                sums[0][i] += free_g * free_g;
-                sums[1][i] += free_g * d;
-                sums[2][i] += d * d;
+                sums[0][i] += m[i] * free_g * free_g;
+                sums[1][i] += m[i] * free_g * d;
+                sums[2][i] += m[i] * d * d;
                 sums[3][i] += g[i] * shift;
                 sums[4][i] += z[i] * shift;
             }
@@ -125,7 +153,7 @@ pub(super) fn compare(
 /// The second pass: mixes `g` into `z`, and returns the squared norm of the projection of `z` at
 /// `centre`. That projection replaces `z` if `keeps_projected`.
 pub(super) fn deflect(
-    cone: &Bounds,
+    (cone, metric): (&Bounds, &Metric),
     weight: f64,
     g: &[f64],
     z: &mut [f64],
@@ -133,9 +161,10 @@ pub(super) fn deflect(
     keeps_projected: bool,
 ) -> f64 {
     let [dd] = cone.sweep(
+        metric,
         g.len(),
         #[inline(always)]
-        move |block, [lower, upper], sums| {
+        move |block, [lower, upper], [m], sums| {
             let (g, centre, z) = (&g[block.clone()], &centre[block.clone()], &mut z[block]);
             let mut mixed = [0.0; LANES];
             for i in 0..g.len().min(LANES) {
@@ -143,7 +172,7 @@ pub(super) fn deflect(
                 let old = if z[i].abs() < f64::MIN_POSITIVE { 0.0 } else { z[i] };
                 let entry = weight * g[i] + (1.0 - weight) * old;
                 let d = if is_blocked(entry, centre[i], lower[i], upper[i]) { 0.0 } else { entry };
-                sums[0][i] += d * d;
+                sums[0][i] += m[i] * d * d;
                 mixed[i] = if keeps_projected { d } else { entry };
             }
             z.copy_from_slice(&mixed[..g.len()]);
@@ -152,16 +181,23 @@ pub(super) fn deflect(
     dd
 }
 
-/// The third pass: sets `trial` to the point within the bounds nearest to `centre - step z`.
-pub(super) fn advance(bounds: &Bounds, centre: &[f64], step: f64, z: &[f64], trial: &mut [f64]) {
+/// The third pass: sets `trial` to the point within the bounds nearest to `centre - step m z`.
+pub(super) fn advance(
+    (bounds, metric): (&Bounds, &Metric),
+    centre: &[f64],
+    step: f64,
+    z: &[f64],
+    trial: &mut [f64],
+) {
     let [] = bounds.sweep(
+        metric,
         z.len(),
         #[inline(always)]
-        move |block, [lower, upper], _| {
+        move |block, [lower, upper], [m], _| {
             let (centre, z) = (&centre[block.clone()], &z[block.clone()]);
             let mut moved = [0.0; LANES];
             for i in 0..z.len().min(LANES) {
-                moved[i] = clamp(centre[i] - step * z[i], lower[i], upper[i]);
+                moved[i] = clamp(centre[i] - step * m[i] * z[i], lower[i], upper[i]);
             }
             trial[block].copy_from_slice(&moved[..z.len()]);
         },

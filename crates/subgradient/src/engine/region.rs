@@ -1,9 +1,10 @@
 //! The feasible region: the oracle's bounds, or a set of the user's.
 
 use ottimo_core::{Error, kernels};
-use ottimo_oracle::{Domain, Oracle};
+use ottimo_oracle::stopping::Aggregate;
+use ottimo_oracle::{Cut, Domain, Oracle};
 
-use super::passes::{self, Bounds, Products};
+use super::passes::{self, Bounds, Metric, Products};
 use crate::{FeasibleSet, Projection};
 
 /// The user's set, if there is one.
@@ -18,6 +19,7 @@ pub(super) struct Region {
     bounds: Bounds,
     /// The bounds that block a direction: none if it is not projected, or projected by a set.
     cone: Bounds,
+    metric: Metric,
     /// With a set: the oracle's domain, to check points against, and the projected direction.
     domain: Domain,
     direction: Vec<f64>,
@@ -35,7 +37,8 @@ impl Region {
         ottimo_core::validate::length("the oracle's domain", domain.dimension(), dimension)?;
         let mut region = Self {
             projection,
-            bounds: Bounds::of(&domain),
+            bounds: Bounds::of_domain(&domain),
+            metric: Metric::uniform([1.0]),
             cone: Bounds::free(),
             domain: Domain::free(0),
             direction: Vec::new(),
@@ -61,11 +64,29 @@ impl Region {
         }
         // The bounds of a dynamic oracle say nothing of the variables to come.
         if !oracle.is_dynamic() {
-            let enclosure = oracle.enclosure().unwrap_or(domain);
+            let enclosure = oracle.enclosure().unwrap_or(domain).without_stand_ins();
             ottimo_core::validate::length("the enclosure", enclosure.dimension(), dimension)?;
             region.enclosure = enclosure.is_boxed().then_some(enclosure);
         }
         Ok(region)
+    }
+
+    /// Measures directions and steps in these `units` from now on.
+    pub(super) fn measure_in(&mut self, units: &[f64]) {
+        if !units.is_empty() {
+            self.metric = Metric::of(units.len(), |index| [units[index] * units[index]]);
+        }
+    }
+
+    pub(super) fn bounds_of(&self, index: usize) -> (f64, f64) {
+        self.bounds.get(index).into()
+    }
+
+    /// Whether `x` is on a bound that only stands for infinity.
+    pub(super) fn is_at_infinity(&self, x: &[f64]) -> bool {
+        x.iter()
+            .enumerate()
+            .any(|(index, entry)| Domain::is_at_infinity(*entry, self.bounds_of(index)))
     }
 
     /// Moves `x` to the nearest feasible point.
@@ -99,6 +120,50 @@ impl Region {
         self.bounds.clamp(index, entry)
     }
 
+    /// Moves `x` by a `step` against `slope`, and back to the feasible set.
+    pub(super) fn step_against(
+        &self,
+        set: Set<'_>,
+        step: f64,
+        slope: &[f64],
+        x: &mut [f64],
+    ) -> Result<(), Error> {
+        (0..x.len()).for_each(|index| x[index] -= step * self.metric.get(index)[0] * slope[index]);
+        self.project(set, x)
+    }
+
+    /// As [`step_against`](Self::step_against) the slope of `cut`, at the cost of its entries if it is
+    /// sparse. Returns the slope's squared norm.
+    pub(super) fn step_against_cut(
+        &self,
+        set: Set<'_>,
+        step: f64,
+        cut: &Cut,
+        x: &mut [f64],
+    ) -> Result<f64, Error> {
+        let Some(slope) = cut.sparse_slope() else {
+            let slope = cut.dense_slope().unwrap_or_default();
+            return self.step_against(set, step, slope, x).map(|()| self.squared_norm(slope));
+        };
+        let weighted =
+            slope.iter().map(|(index, entry)| (index, entry, self.metric.get(index)[0] * entry));
+        weighted.clone().for_each(|(index, _, weighted)| x[index] -= step * weighted);
+        match set {
+            Some(_) => self.project(set, x)?,
+            None => slope.iter().for_each(|(index, _)| x[index] = self.clamp(index, x[index])),
+        }
+        Ok(weighted.map(|(_, entry, weighted)| entry * weighted).sum())
+    }
+
+    /// The squared norm of the whole `slope`, whatever the bounds block.
+    pub(super) fn squared_norm(&self, slope: &[f64]) -> f64 {
+        slope
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| self.metric.get(index)[0] * entry * entry)
+            .sum()
+    }
+
     /// Sets `trial` to the feasible point nearest to `from - step slope`.
     pub(super) fn descend(
         &self,
@@ -109,10 +174,10 @@ impl Region {
         trial: &mut [f64],
     ) -> Result<(), Error> {
         if set.is_none() {
-            passes::advance(&self.bounds, from, step, slope, trial);
+            passes::advance((&self.bounds, &self.metric), from, step, slope, trial);
             return Ok(());
         }
-        passes::advance(&self.cone, from, step, slope, trial);
+        passes::advance((&self.cone, &self.metric), from, step, slope, trial);
         self.project(set, trial)
     }
 
@@ -129,10 +194,10 @@ impl Region {
         centre: &[f64],
         other: &[f64],
     ) -> Products {
-        let products = passes::compare(&self.cone, g, z, centre, other);
+        let products = passes::compare((&self.cone, &self.metric), g, z, centre, other);
         let d = &self.direction;
         match set {
-            Some(_) => Products { gd: kernels::dot(g, d), dd: kernels::dot(d, d), ..products },
+            Some(_) => Products { gd: self.product(g, d), dd: self.product(d, d), ..products },
             None => products,
         }
     }
@@ -146,7 +211,8 @@ impl Region {
         centre: &[f64],
     ) -> f64 {
         let keeps_projected = self.projection == Projection::AggregateProjected;
-        let squared = passes::deflect(&self.cone, weight, g, z, centre, keeps_projected);
+        let squared =
+            passes::deflect((&self.cone, &self.metric), weight, g, z, centre, keeps_projected);
         let Some(set) = set else { return squared };
         self.direction.copy_from_slice(z);
         if self.projection != Projection::None {
@@ -155,17 +221,27 @@ impl Region {
         if keeps_projected {
             z.copy_from_slice(&self.direction);
         }
-        kernels::dot(&self.direction, &self.direction)
+        self.product(&self.direction, &self.direction)
     }
 
-    /// The least of `z . (x - centre)` over a bounded set that holds a minimizer, if one is known.
-    pub(super) fn lowest(&self, set: Set<'_>, z: &[f64], centre: &[f64]) -> Option<f64> {
-        if let Some(set) = set {
-            return Some(set.lowest(z)? - kernels::dot(z, centre));
-        }
-        let enclosure = self.enclosure.as_ref()?;
-        let corners = enclosure.lower().iter().zip(enclosure.upper());
-        let falls = z.iter().zip(centre).zip(corners);
-        Some(falls.map(|((z, at), (low, high))| (z * (low - at)).min(z * (high - at))).sum())
+    /// Projects `z` at `centre` without mixing anything in, and returns the direction's squared norm.
+    pub(super) fn project_anew(&mut self, set: Set<'_>, z: &mut [f64], centre: &[f64]) -> f64 {
+        // With a weight of zero, any finite vector can stand in for the subgradient.
+        self.deflect(set, 0.0, (centre, z), centre)
+    }
+
+    fn product(&self, a: &[f64], b: &[f64]) -> f64 {
+        passes::compare((&self.cone, &self.metric), a, b, a, a).gd
+    }
+
+    /// The least value of `aggregate` over a bounded set that holds a minimizer, if one is known. The
+    /// terms of its slope have about this `steepness`.
+    pub(super) fn lowest(&self, set: Set<'_>, aggregate: &Aggregate<'_>, steepness: f64) -> f64 {
+        let Aggregate { point, height, slope, .. } = *aggregate;
+        let lowest = match set {
+            Some(set) => set.lowest(slope).map(|least| height + least - kernels::dot(slope, point)),
+            None => self.enclosure.as_ref().map(|enclosure| aggregate.lowest(enclosure, steepness)),
+        };
+        lowest.unwrap_or(f64::NEG_INFINITY)
     }
 }

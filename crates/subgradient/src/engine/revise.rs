@@ -62,14 +62,16 @@ impl Session<'_> {
     ) -> Result<(), Failure> {
         let engine = &mut *self.engine;
         let mut best = ledger.best_point().to_vec();
-        for point in [&mut best, &mut engine.centre, &mut engine.trial, &mut engine.gauge.origin] {
+        for point in [&mut best, &mut engine.centre, &mut engine.trial] {
             change.apply(point, 0.0);
         }
         change.apply(&mut engine.aggregate, 0.0);
         ledger.replace_best(&best, ledger.best_value());
+        engine.test.follow(change);
         self.deflection.follow(change);
         self.step_rule.follow(change);
         engine.region = Region::new(engine.options.projection, None, oracle)?;
+        engine.follow_units();
 
         let first = best.len() - change.added();
         if (first..best.len()).any(|index| engine.region.clamp(index, 0.0) != 0.0) {
@@ -84,11 +86,9 @@ impl Session<'_> {
             }
             validate::vector("the slope of the new variables", slope, change.added())?;
         }
-        // Mixing in nothing projects the aggregate anew. The best point stands in as a finite vector.
-        let vectors = (&best[..], &mut engine.aggregate[..]);
         engine.figures.direction_squared =
-            engine.region.deflect(None, 0.0, vectors, &engine.centre);
-        engine.choose_units();
+            engine.region.project_anew(None, &mut engine.aggregate, &engine.centre);
+        engine.choose_unit_length();
         Ok(())
     }
 }

@@ -5,13 +5,12 @@ use ottimo_core::kernels;
 use super::ActiveSet;
 use super::ray::Ray;
 use crate::bundle::{Bundle, Role};
-use crate::master::{Problem, clamp, is_late};
+use crate::master::{Problem, clamp};
 
 /// Steps that only move variables on or off their bounds, before the gradient is computed afresh.
 const MAX_CROSSINGS: usize = 50;
 /// A Newton step whose best length is further than this from 1 shows an inexact factor.
 const NEWTON_SLACK: f64 = 1e-4;
-const PIVOTS_A_CLOCK_CHECK: usize = 64;
 
 impl ActiveSet {
     /// Minimizes over the weights of the base, dropping those that reach zero. Returns false if the
@@ -20,7 +19,8 @@ impl ActiveSet {
         let mut crossings = 0;
         while self.pivots_left > 0 && crossings < MAX_CROSSINGS && !self.is_stationary(bundle) {
             self.pivots_left -= 1;
-            if self.pivots_left.is_multiple_of(PIVOTS_A_CLOCK_CHECK) && is_late(problem.deadline) {
+            let size = self.base.members.len();
+            if problem.timer.is_up_after((size + 1) * (size + self.z.len())) {
                 self.pivots_left = 0;
             }
             self.direction.clear();

@@ -258,8 +258,15 @@ impl ActiveSet {
             }
         }
         self.candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let worst = self.candidates.first().map_or(0.0, |candidate| candidate.0);
-        (self.slack, self.residual) = (slack, worst.max(kernels::max_norm(&self.base.gradient)));
+        // A constraint's excess is in its own units, and its multiplier turns that into a value.
+        let in_values = |slot: usize, excess: f64| match bundle[slot].component() {
+            Some(_) => excess.abs(),
+            None => excess.abs() * bundle[slot].weight,
+        };
+        let members = self.base.members.iter().map(|member| member.slot).zip(&self.base.gradient);
+        let excesses = self.candidates.iter().map(|(excess, slot)| (*slot, excess)).chain(members);
+        self.residual = excesses.map(|(slot, excess)| in_values(slot, *excess)).fold(0.0, f64::max);
+        self.slack = slack;
         true
     }
 

@@ -7,6 +7,8 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// The violation of a constraint that counts as none, relative to the size of its terms. It is well
 /// above rounding, or redundant equations would contradict each other.
 const FEASIBILITY: f64 = 1e-12;
+/// The same for its terms at the centre. These are large if the origin is far, and do not add up errors.
+const TERMS: f64 = 1e-14;
 
 /// How far a cut may lie above its key at the step without mattering.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +33,10 @@ impl Slack {
                 let unresolved = self.ridge * (bundle[slot].norm + bundle[key].norm).powi(2);
                 ROUNDING * (size(slot) + size(key)) + self.allowed + unresolved.min(self.negligible)
             }
-            None => FEASIBILITY * (size(slot) + bundle[slot].norm * self.magnitude),
+            None => {
+                let row = &bundle[slot];
+                FEASIBILITY * (size(slot) + row.norm * self.magnitude) + TERMS * row.terms
+            }
         }
     }
 }

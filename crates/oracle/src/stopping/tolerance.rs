@@ -56,7 +56,7 @@ macro_rules! tolerance_setters {
         }
 
         /// Sets a gap that is small enough whatever the value, as a minimum near zero needs. Default:
-        /// the tolerance, times the largest absolute value seen if that is below 1.
+        /// the tolerance, times the larger of the first and the best absolute value if that is below 1.
         pub fn absolute_tolerance(mut self, tolerance: f64) -> Self {
             self.$($field).+.absolute = Some(tolerance);
             self

@@ -1,0 +1,56 @@
+//! The least decrease that a step must predict to be worth an evaluation.
+
+use ottimo_oracle::stopping::StoppingTest;
+
+/// A step must predict this fraction of the tolerance.
+const OF_TOLERANCE: f64 = 0.5;
+/// It must also predict this fraction of the gap. Otherwise ever shorter steps could add up to a finite
+/// length, and end short of the minimum.
+const OF_GAP: f64 = 5e-3;
+/// The records, or new best values, over which the rate of progress is measured.
+const WINDOW: u32 = 16;
+/// A run is crawling if a window gains at least this share of what the one before it did. One that
+/// converges gains less and less.
+const STEADY: f64 = 0.5;
+/// A single step must then predict what a whole window has gained, up to this share of the gap.
+const MOST_OF_GAP: f64 = 0.2;
+
+/// Along a steep, bent valley every long step fails at first, so the rules for `t` settle on steps that
+/// are far too short. A few null steps would carry a long one, and this makes the method take them.
+#[derive(Clone, Debug)]
+pub(crate) struct Ambition {
+    best: f64,
+    /// The records in the present window, the value at its start, and the gain of the one before.
+    records: u32,
+    window_start: f64,
+    last_gain: f64,
+    demand: f64,
+}
+
+impl Default for Ambition {
+    fn default() -> Self {
+        let unknown = f64::INFINITY;
+        Self { best: unknown, records: 0, window_start: unknown, last_gain: unknown, demand: 0.0 }
+    }
+}
+
+impl Ambition {
+    /// Notes the `best` value after an evaluation.
+    pub(crate) fn note(&mut self, best: f64) {
+        self.records += u32::from(best < self.best);
+        self.best = best;
+        if self.records == WINDOW {
+            let gain = self.window_start - best;
+            let is_crawling = gain.is_finite() && gain >= STEADY * self.last_gain;
+            self.demand = if is_crawling { gain } else { 0.0 };
+            (self.records, self.window_start, self.last_gain) = (0, best, gain);
+        }
+    }
+
+    pub(super) fn least_decrease(&self, test: &StoppingTest) -> f64 {
+        let gap = test.least_gap();
+        (OF_TOLERANCE * test.values.tolerance())
+            .max(OF_GAP * gap)
+            .max(self.demand.min(MOST_OF_GAP * gap))
+    }
+}
