@@ -1,7 +1,7 @@
-//! The suite `disguised`: its references, its disguises and its names.
+//! The suite `disguised`: its references, its disguises, its names, and a small seeded part.
 
 use indicatif::ProgressBar;
-use ottimo_bench::disguised::{Disguise, Disguised, Label, Original, minimum};
+use ottimo_bench::disguised::{Disguise, Disguised, Fault, Label, Original, minimum};
 use ottimo_bench::{Context, Record, Settings, suites};
 use ottimo_bundle::Proximal;
 use ottimo_oracle::{Answer, Oracle, check_oracle};
@@ -85,6 +85,31 @@ fn along(answer: &Answer, oracle: &dyn Oracle, from: &[f64], to: &[f64]) -> f64 
     let mut slope = vec![0.0; from.len()];
     answer.subgradient(oracle.linear_term(), &mut slope);
     (0..from.len()).fold(answer.value(), |value, j| value + slope[j] * (to[j] - from[j]))
+}
+
+#[test]
+fn no_convex_run_says_anything_false_and_most_bundle_runs_converge() {
+    let records = run(Settings {
+        seeds: Some(1000..1001),
+        problems: names(&["/1e0/", "/1e2/", "/1e4/", "/1e6/"]),
+        methods: ottimo_bench::convex::methods().iter().map(|method| method.name.into()).collect(),
+        ..Settings::default()
+    });
+    for record in &records {
+        for fault in [Fault::FalseEnding, Fault::Infeasible, Fault::FalseBound] {
+            assert!(
+                !fault.is_in(record),
+                "{} by {}: {}",
+                record.problem,
+                record.method,
+                fault.name()
+            );
+        }
+    }
+    // Never claiming convergence would pass the test above.
+    let by_default = records.iter().filter(|record| record.method == "proximal");
+    let converged = by_default.filter(|record| record.status == "converged").count();
+    assert!(records.len() > 500 && converged >= 100, "{converged} of {}", records.len());
 }
 
 #[test]

@@ -80,6 +80,7 @@ fn a_gap_is_called_proven_or_estimated_or_is_left_out() {
     for (family, input, flags, word) in [
         ("set-cover", cover, &["--method", "level"][..], Some("(proven)")),
         ("assignment", jobs, &[], Some("(estimated)")),
+        ("assignment", jobs, &["--max-evaluations", "1"], None),
     ] {
         let (printed, result) = (text(family, input, flags), json(family, input, flags));
         let line = printed.lines().find(|line| line.starts_with("gap"));
@@ -88,6 +89,14 @@ fn a_gap_is_called_proven_or_estimated_or_is_left_out() {
         assert_eq!(result["gap_is_proven"], word == Some("(proven)"), "{result}");
         assert_eq!(result.get("stall"), Some(&Value::Null));
     }
+}
+
+#[test]
+fn a_loose_tolerance_does_not_end_the_run_on_the_plateau_of_a_clustered_instance() {
+    // The bound stays near 11,060,000 until the multipliers of whole clusters move together. The cutoff is
+    // more than ten tolerances above that, and a long subgradient run reaches 11,498,583.
+    let result = json("tsp", &clusters(1000, 6), &["--tolerance", "1e-3", "--cutoff", "11180000"]);
+    assert_eq!(result["status"], "target-reached", "{result}");
 }
 
 #[test]

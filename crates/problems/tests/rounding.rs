@@ -182,7 +182,7 @@ fn twice_rooted_maximum(pairs: &[(usize, usize)], weights: &[i128], root: usize)
 
 #[test]
 fn a_program_of_your_own_whole_and_in_blocks() {
-    for (by_blocks, top) in [(false, 1), (true, 1)] {
+    for (by_blocks, top) in [(false, 1), (true, 1), (false, 1000), (true, 1000)] {
         on_seeds(|random| {
             let costs = [(); 4].map(|()| f64::from(random.random_range(-50..50)));
             // The rows are opposite, so equal multipliers cancel in the reduced costs.
