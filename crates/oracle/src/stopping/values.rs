@@ -43,6 +43,12 @@ impl Values {
         }
     }
 
+    /// The values of a new run on the same function. It keeps the function's scale, which its own first
+    /// value, near a minimum of zero, would not show.
+    pub(super) fn restarted(&self, tolerance: Tolerance) -> Self {
+        Self { magnitude: self.magnitude, ..Self::new(tolerance, self.is_dynamic) }
+    }
+
     /// Notes by how much a cut has passed above a value.
     pub fn observe_excess(&mut self, excess: f64) {
         self.noise = self.noise.max(excess - self.declared);
