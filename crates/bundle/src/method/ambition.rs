@@ -4,9 +4,6 @@ use ottimo_oracle::stopping::StoppingTest;
 
 /// A step must predict this fraction of the tolerance.
 const OF_TOLERANCE: f64 = 0.5;
-/// It must also predict this fraction of the gap. Otherwise ever shorter steps could add up to a finite
-/// length, and end short of the minimum.
-const OF_GAP: f64 = 5e-3;
 /// The records, or new best values, over which the rate of progress is measured.
 const WINDOW: u32 = 16;
 /// A run is crawling if a window gains at least this share of what the one before it did. One that
@@ -48,9 +45,7 @@ impl Ambition {
     }
 
     pub(super) fn least_decrease(&self, test: &StoppingTest) -> f64 {
-        let gap = test.least_gap();
         (OF_TOLERANCE * test.values.tolerance())
-            .max(OF_GAP * gap)
-            .max(self.demand.min(MOST_OF_GAP * gap))
+            .max(self.demand.min(MOST_OF_GAP * test.least_gap()))
     }
 }

@@ -99,7 +99,7 @@ impl State {
             if is_short && self.t >= TOO_DEEP * self.centre_t {
                 self.depth = (self.depth / 2.0).min(decrease);
             }
-            // Noise sets a least depth, as the tolerance and the gap do.
+            // Noise sets a least depth, as the tolerance does.
             self.depth = self.depth.max(context.worthwhile()).max(-error);
             if self.depth != old_depth {
                 bracket = (0.0, f64::INFINITY);

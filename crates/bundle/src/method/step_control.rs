@@ -56,8 +56,11 @@ pub enum StepControl {
 pub(crate) fn first_t(model: &mut Model, stabilizer: &dyn Stabilizer, subgradient: &[f64]) -> f64 {
     /// The function lies above its cut, so the first step goes only this part of the way.
     const SHARE: f64 = 0.75;
+    /// A model by component holds further out. Each doubling of their number adds this much.
+    const BY_COMPONENT: f64 = 0.14;
+    let share = SHARE + BY_COMPONENT * f64::from(model.bundle.components().ilog2());
     let steepness = kernels::norm(subgradient);
-    model.reach = SHARE * first_length(&model.centre, &model.own_units, model.value(), steepness);
+    model.reach = share * first_length(&model.centre, &model.own_units, model.value(), steepness);
     // Scaling the subgradient first keeps a high power from overflowing.
     let t = 1.0 / kernels::max_norm(subgradient);
     stabilizer.conjugate_gradient(t, subgradient, &mut model.step);

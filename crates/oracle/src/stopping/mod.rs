@@ -102,7 +102,11 @@ impl StoppingTest {
 
     /// The test of a new run on the same function, which keeps the lengths that this one has learned.
     pub fn restarted(&self, tolerance: Tolerance) -> Self {
-        Self::with_lengths(self.values.restarted(tolerance), self.units.clone(), self.journey.clone())
+        Self::with_lengths(
+            self.values.restarted(tolerance),
+            self.units.clone(),
+            self.journey.clone(),
+        )
     }
 
     fn with_lengths(values: Values, units: Units, journey: Journey) -> Self {
