@@ -1,7 +1,5 @@
 //! Linear master problems, solved by Clarabel.
 
-use std::sync::Mutex;
-
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus,
@@ -165,10 +163,8 @@ impl Program {
         );
         let mut solver = solver.map_err(|_| Outcome::Failed)?;
         // The callback must own what it uses, so it gets a copy of the timer.
-        let copy = Mutex::new(timer.clone());
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| {
-            copy.lock().is_ok_and(|timer| timer.is_up_after(work))
-        });
+        let copy = timer.clone();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| copy.is_up_after(work));
         solver.solve();
         let was_stopped = solver.solution.status == SolverStatus::CallbackTerminated;
         timer.is_up_after(if was_stopped {

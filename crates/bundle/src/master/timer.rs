@@ -1,6 +1,8 @@
 //! When the master problems of an iteration give way to the run's deadline.
 
-use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ottimo_core::{Deadline, Interrupted, Status};
 
@@ -8,12 +10,13 @@ use ottimo_core::{Deadline, Interrupted, Status};
 /// iteration that needs less is never cut short, so a pause by the clock leaves no trace in the run.
 const WORK_A_LOOK: usize = 50_000_000;
 
-#[derive(Clone, Debug, Default)]
+/// Its counts are atomic only so that a run can be shared between threads.
+#[derive(Debug, Default)]
 pub(crate) struct Timer {
     deadline: Deadline,
-    work: Cell<usize>,
+    work: AtomicUsize,
     /// Why the masters have been cut short, if they have.
-    interruption: Cell<Option<Interrupted>>,
+    interruption: OnceLock<Interrupted>,
 }
 
 impl Timer {
@@ -23,10 +26,12 @@ impl Timer {
 
     /// Counts `work`, and says whether to give up.
     pub(crate) fn is_up_after(&self, work: usize) -> bool {
-        self.work.set(self.work.get().saturating_add(work));
-        if self.work.get() >= WORK_A_LOOK {
-            self.work.set(0);
-            self.interruption.set(self.deadline.check().err());
+        let total = self.work.load(Relaxed).saturating_add(work);
+        self.work.store(if total < WORK_A_LOOK { total } else { 0 }, Relaxed);
+        if total >= WORK_A_LOOK
+            && let Err(cause) = self.deadline.check()
+        {
+            self.interruption.get_or_init(|| cause);
         }
         self.check().is_err()
     }
@@ -37,6 +42,13 @@ impl Timer {
     }
 
     pub(crate) fn interruption(&self) -> Option<Interrupted> {
-        self.interruption.get()
+        self.interruption.get().copied()
+    }
+}
+
+impl Clone for Timer {
+    fn clone(&self) -> Self {
+        let (deadline, interruption) = (self.deadline.clone(), self.interruption.clone());
+        Self { deadline, work: self.work.load(Relaxed).into(), interruption }
     }
 }
