@@ -8,7 +8,7 @@ use ottimo_subgradient::Subgradient;
 use ottimo_subgradient::deflection::Ordinary;
 use ottimo_subgradient::step::{Diminishing, Normalization};
 
-use crate::{SUBGRADIENT, method};
+use crate::{SUBGRADIENT, assert_right, method};
 
 fn problem(name: &str) -> Classic {
     classic::all().into_iter().find(|problem| problem.name() == name).unwrap()
@@ -53,6 +53,18 @@ fn an_unfinished_run_gives_no_gap_that_is_far_too_small() {
         }
     }
     assert!(estimates >= 10, "{estimates}");
+}
+
+#[test]
+fn the_presets_still_converge_where_they_can_show_it() {
+    let by_subgradient = ["CB3", "DEM", "LQ", "MAXQ"].map(|name| (SUBGRADIENT[0], name));
+    for (preset, name) in
+        by_subgradient.into_iter().chain(["DEM", "ChCB3I"].map(|name| (SUBGRADIENT[1], name)))
+    {
+        let (mut f, start) = (problem(name), problem(name).start());
+        let outcome = assert_right(preset, &mut f, &start, 1e-6, problem(name).minimum());
+        assert_eq!(outcome.status, Status::Converged, "{preset} on {name}");
+    }
 }
 
 #[test]

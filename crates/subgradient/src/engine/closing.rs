@@ -37,5 +37,9 @@ impl StepRule for Closing {
 pub(super) fn level_weight(rooms: [f64; 2], [dd, gd, gg]: [f64; 3]) -> f64 {
     let old = (rooms[0] * gg - rooms[1] * gd).max(0.0);
     let new = (rooms[1] * dd - rooms[0] * gd).max(0.0);
+    // A first cut that is already below the level plays no part.
+    if rooms[0] <= 0.0 && rooms[1] > 0.0 && old == 0.0 {
+        return 1.0;
+    }
     if new > 0.0 && (old + new).is_finite() { new / (old + new) } else { 0.0 }
 }

@@ -31,10 +31,8 @@ const MAX_RETREATS: u32 = 24;
 const PATIENCE: u64 = 1000;
 /// Units that differ by less than this factor are left as they are. The iterations grow with it.
 const TOLERATED_SPREAD: f64 = 30.0;
-/// A run that would stall with an estimate of at most this many tolerances tries to close it first, for
-/// this share of its patience.
+/// A run that would stall with an estimate of at most this many tolerances tries to close it first.
 const CLOSABLE: f64 = 1e3;
-const CLOSING_SHARE: u64 = 4;
 
 /// The state of a run, but for its rules.
 #[derive(Clone, Debug)]
@@ -58,8 +56,8 @@ pub(crate) struct Engine {
     /// Whether directions are measured in the learned units, and the iteration at which those learn next.
     scales: bool,
     next_lesson: u64,
-    /// The iteration at which the [`Closing`] rules give up, while they are in use.
-    closing_until: Option<u64>,
+    /// Whether the [`Closing`] rules are in use.
+    is_closing: bool,
     /// The times that the present step has been cut.
     retreats: u32,
     /// What is left of an iteration that was interrupted after its evaluation.
@@ -102,7 +100,7 @@ impl<'o> Method<dyn Oracle + 'o> for Session<'_> {
         if self.probe(oracle, ledger)? {
             return Ok(());
         }
-        if self.engine.closing_until.is_none() {
+        if !self.engine.is_closing {
             return self.advance(oracle, ledger);
         }
         let (deflection, step_rule) = (&mut Closing, &mut Closing);
@@ -328,16 +326,13 @@ impl Session<'_> {
     fn test_pace(&mut self, ledger: &mut Ledger) -> Result<(), Status> {
         let engine = &mut *self.engine;
         let (now, test) = (engine.figures.iteration, &mut engine.test);
-        if let Some(end) = engine.closing_until {
-            engine.closing_until.take_if(|_| now >= end);
-            return if now < end { Ok(()) } else { Err(ledger.stall(Stall::NoProgress)) };
-        }
         let patience = engine.options.patience.unwrap_or(PATIENCE);
         match test.check_pace(now, patience) {
+            Err(cause) if std::mem::take(&mut engine.is_closing) => Err(ledger.stall(cause)),
             Err(Stall::NoProgress)
                 if engine.options.incremental.is_none() && test.is_within(CLOSABLE) =>
             {
-                engine.closing_until = Some(now + patience / CLOSING_SHARE);
+                engine.is_closing = true;
                 engine.centre_on_best(self.set, ledger);
                 Ok(())
             }
@@ -398,7 +393,7 @@ impl Engine {
             probing: None,
             scales: !options.is_unscaled && set.is_none(),
             next_lesson: 0,
-            closing_until: None,
+            is_closing: false,
             retreats: 0,
             unfinished: None,
             scratch: Vec::with_capacity(start.len()),

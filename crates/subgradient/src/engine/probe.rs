@@ -54,7 +54,7 @@ impl Session<'_> {
         let Some(probing) = engine.probing.as_deref_mut() else { return Ok(false) };
         let aim = probing.aim(self.set, &mut engine.test, &mut engine.trial);
         let Some(length) = aim.map_err(|error| ledger.fail(error.into()))? else {
-            engine.probing = None;
+            (engine.probing, engine.is_closing) = (None, false);
             engine.centre_on_best(self.set, ledger);
             let finding = engine.test.finding();
             return engine.end_on(finding, ledger).map(|()| false);
@@ -73,7 +73,7 @@ impl Session<'_> {
         let goes_on = probing.learn(self.set, cut, &engine.trial, &engine.test);
         let target = engine.record(reading, ledger);
         if engine.test.note_probe(length, Some(engine.intake.slope())) {
-            (engine.probing, engine.closing_until) = (None, None);
+            (engine.probing, engine.is_closing) = (None, false);
             engine.centre_on_best(self.set, ledger);
         } else if !goes_on {
             engine.test.end_probes(length);

@@ -16,8 +16,7 @@ const MAX_STRETCH: f64 = 100.0;
 
 impl Engine {
     pub(super) fn is_measurement_due(&self) -> bool {
-        let is_far =
-            self.closing_until.is_some() && self.figures.length > self.test.latest().radius();
+        let is_far = self.is_closing && self.figures.length > self.test.latest().radius();
         self.figures.iteration.is_multiple_of(PERIOD)
             || self.figures.direction_squared == 0.0
             || is_far
