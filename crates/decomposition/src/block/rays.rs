@@ -31,10 +31,12 @@ pub(super) struct Rays {
 impl Rays {
     /// `None` if the block is plainly bounded. The `block` may gain columns, which have no cost.
     pub(super) fn new(block: &mut Model, solver: &dyn Solver) -> Result<Option<Self>, Failure> {
-        let negative_parts = add_negative_parts(block)?;
+        let mut ranges = open_ranges(block);
+        let negative_parts = add_negative_parts(block, &ranges)?;
+        ranges.resize(block.columns().len(), [0.0, 1.0]);
         let (mut cone, mut open) = (Model::new(Sense::Minimize), Vec::new());
         let mut places = vec![None; block.columns().len()];
-        for (index, range) in open_ranges(block).into_iter().enumerate() {
+        for (index, range) in ranges.into_iter().enumerate() {
             if range != [0.0; 2] {
                 let column = Column::continuous(block.columns()[index].name());
                 places[index] = Some(cone.add_column(column.with_bounds(range[0], range[1]))?);
@@ -115,8 +117,10 @@ pub(super) enum Search {
 
 /// Gives each column that is open both ways a new column, which is at least its negative part. No linear
 /// cost could make both of its directions dearer.
-fn add_negative_parts(block: &mut Model) -> Result<Vec<(usize, usize)>, Failure> {
-    let ranges = open_ranges(block);
+fn add_negative_parts(
+    block: &mut Model,
+    ranges: &[[f64; 2]],
+) -> Result<Vec<(usize, usize)>, Failure> {
     let add = |column: usize| {
         let name = format!("negative({})", block.columns()[column].name());
         let part = block.add_column(Column::continuous(&name))?;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::candidates::Candidates;
 use super::request::Request;
 use super::rows::scramble;
-use super::search::{Findings, Network, Scope, Search};
+use super::search::{Findings, Kind, Network, Scope, Search};
 
 /// The extra length of an edge in the choice of paths: few edges make sparser, stronger rows.
 const TOLL: f64 = 1e-2;
@@ -71,7 +71,8 @@ impl<'a> Cycles<'a> {
         let degree = (2 * self.request.x.len()).div_ceil(self.request.graph.nodes());
         let share = NEARBY_BUDGETS * self.request.budget / self.sources.len().max(1);
         let reach = LEAST_NODES * degree + share.min(2 * degree * degree);
-        let scope = Scope { threshold: self.request.threshold, toll: TOLL, reach, ranks: None };
+        let kind = Kind::Nearby { arcs: reach };
+        let scope = Scope { threshold: self.request.threshold, toll: TOLL, kind };
         self.mean_work = reach;
         for batch in self.sources.clone().chunks(NEARBY_BATCH) {
             let findings = self.search(batch, scope)?;
@@ -118,7 +119,7 @@ impl<'a> Cycles<'a> {
         let ranks: Vec<u32> =
             clusters.iter().map(|cluster| root_ranks[cluster.root as usize]).collect();
 
-        let scope = Scope { threshold, toll: 0.0, reach: usize::MAX, ranks: Some(&ranks) };
+        let scope = Scope { threshold, toll: 0.0, kind: Kind::Survey { ranks: &ranks } };
         let (mut findings, end) = (Findings::default(), self.work + budget);
         for batch in sources.chunks(SURVEY_BATCH) {
             if self.work >= end && !is_exact {
@@ -154,7 +155,7 @@ impl<'a> Cycles<'a> {
         found: &mut Candidates,
     ) -> Result<(), Interrupted> {
         let Request { graph, threshold, budget, .. } = self.request;
-        let scope = Scope { threshold, toll, reach: usize::MAX, ranks: None };
+        let scope = Scope { threshold, toll, kind: Kind::Wide };
         let (mut is_done, mut leads) = (vec![false; graph.nodes()], leads.iter().copied());
         let end = self.work + budget;
         while self.work < end && leads.len() > 0 {

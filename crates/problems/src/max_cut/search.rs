@@ -57,11 +57,17 @@ pub(super) struct Scope<'a> {
     pub(super) threshold: f64,
     /// What each edge counts extra in the choice of paths, which prefers few edges. Zero is exact.
     pub(super) toll: f64,
-    /// The number of arcs after which a search gives up.
-    pub(super) reach: usize,
-    /// If there are any, the search is a survey: it avoids the nodes of a lower rank than its source's,
-    /// goes on after the first cycle, and gives leads.
-    pub(super) ranks: Option<&'a [u32]>,
+    pub(super) kind: Kind<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind<'a> {
+    /// Gives up after this many arcs.
+    Nearby { arcs: usize },
+    /// Goes as far as it must, and says which other sources it makes needless.
+    Wide,
+    /// Avoids the nodes of a lower rank than its source's, goes on after the first cycle, and gives leads.
+    Survey { ranks: &'a [u32] },
 }
 
 /// What some searches have found.
@@ -161,10 +167,12 @@ impl Search {
                 findings.ends.push(findings.codes.len());
             }
         }
-        if scope.ranks.is_some() {
-            findings.leads.extend(self.closings.iter().map(|edge| (1.0 - edge.length, edge.tail)));
-        } else if scope.reach == usize::MAX {
-            findings.covered.extend(&self.reached[..self.reached.len() / NEAREST_PART]);
+        let leads = self.closings.iter().map(|edge| (1.0 - edge.length, edge.tail));
+        let nearest = &self.reached[..self.reached.len() / NEAREST_PART];
+        match scope.kind {
+            Kind::Nearby { .. } => {}
+            Kind::Wide => findings.covered.extend(nearest),
+            Kind::Survey { .. } => findings.leads.extend(leads),
         }
     }
 
@@ -180,12 +188,16 @@ impl Search {
         queue.push(0.0, source, true);
 
         let limit = 1.0 - scope.threshold;
-        let is_open = |node: u32| {
-            scope.ranks.is_none_or(|ranks| ranks[node as usize] >= ranks[source as usize])
+        let (reach, ranks) = match scope.kind {
+            Kind::Nearby { arcs } => (arcs, None),
+            Kind::Wide => (usize::MAX, None),
+            Kind::Survey { ranks } => (usize::MAX, Some(ranks)),
         };
+        let is_open =
+            |node: u32| ranks.is_none_or(|ranks| ranks[node as usize] >= ranks[source as usize]);
         let (mut work, mut horizon) = (0, f64::INFINITY);
         while let Some((cost, tail)) = queue.pop() {
-            if cost > horizon || work >= scope.reach {
+            if cost > horizon || work >= reach {
                 break;
             }
             let here = labels[tail as usize];
@@ -226,7 +238,7 @@ impl Search {
                 }
             }
             closings.extend(best);
-            if scope.ranks.is_none() {
+            if ranks.is_none() {
                 // Half way round the cheapest walk, and far enough for the ties.
                 horizon = horizon.min(least / 2.0 + TIES * scope.toll);
             }
