@@ -3,6 +3,7 @@
 mod constraints;
 mod gaps;
 mod pauses;
+mod safeguards;
 mod units;
 
 use ottimo_bench::convex::{Method, Outcome, methods};
