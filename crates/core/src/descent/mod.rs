@@ -19,3 +19,7 @@ pub use self::point::Point;
 pub use self::scheme::{Judgement, Move, Outlook, Policy, Proposal, Scheme, Source};
 pub use self::stopping::{Pace, ROUNDING};
 pub use self::tolerance::Tolerance;
+
+/// Rounding spoils the finite termination of conjugate gradients; this many times the dimension makes up
+/// for it.
+pub const CG_SWEEPS: usize = 2;

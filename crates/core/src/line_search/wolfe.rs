@@ -21,9 +21,6 @@ const ENDLESS: f64 = 1e100;
 /// If two trials leave more than this share of a bracket, the next one bisects it.
 const SLOW_SHRINKING: f64 = 0.66;
 
-/// A bracket narrower than this, relative to its ends, holds a kink or only noise.
-const COLLAPSED: f64 = 1e-12;
-
 macro_rules! wolfe_search {
     ($(#[$doc:meta])* $name:ident, strong: $strong:literal) => {
         $(#[$doc])*
@@ -179,5 +176,5 @@ fn narrow(line: &Line, short: &Trial, long: &Trial, earlier_width: f64) -> Verdi
     } else {
         0.5 * long.step
     };
-    if width > COLLAPSED * long.step && step > 0.0 { Verdict::Try(step) } else { Verdict::Fail }
+    if width > 0.0 && step > 0.0 { Verdict::Try(step) } else { Verdict::Fail }
 }

@@ -13,9 +13,6 @@ use crate::spaces::ROUNDING;
 /// The relative error of a value: that of the distances, and of adding up a block of them.
 const VALUE_NOISE: f64 = 64.0 * f64::EPSILON;
 
-/// A step that delivers less than this fraction of its promise overshot: the next starts shorter.
-const FAIR_DECREASE: f64 = 0.1;
-
 /// This fraction of the stiffness makes the median's Hessian definite for collinear sites.
 const REGULARIZATION: f64 = 1e-12;
 
@@ -25,9 +22,6 @@ const SHORT_STEP: f64 = 1e-4;
 
 /// A site that supplies this share of the stiffness shapes the cost around the point.
 const DOMINANT: f64 = 0.1;
-
-/// Where the cost is smooth, Newton's method needs no more passes than this, and rejects none.
-const PASSES_WITHOUT_KINK: u64 = 6;
 
 /// The loosest and the tightest relative accuracy asked of the Newton system.
 const ACCURACY: [f64; 2] = [0.1, 1e-13];
@@ -84,7 +78,6 @@ pub(super) struct Newton {
     step: Vec<f64>,
     /// Whether `step` is the short one along the pull, which always descends.
     cautious: bool,
-    overshot: bool,
     visited: Vec<usize>,
     phase: Phase,
     pace: Pace,
@@ -145,7 +138,6 @@ impl Newton {
             point,
             step: vec![0.0; n],
             cautious: false,
-            overshot: false,
             visited: Vec::new(),
             phase: Phase::Start,
             pace: Pace::default(),
@@ -208,18 +200,18 @@ impl Newton {
         if length > 0.0 && length.is_finite() {
             // The solution is within twice the typical distance to a site.
             let fraction = (2.0 * self.spread(here) / length).min(1.0);
-            kernels::scale(if self.overshot { 0.5 * fraction } else { fraction }, &mut self.step);
+            kernels::scale(fraction, &mut self.step);
         } else {
             self.take_cautious_step(cloud);
         }
         let (distance, row) = self.here.totals.nearest;
         let within_reach = distance > 0.0 && distance <= 2.0 * length.max(self.here.blur);
-        // Among many sites the nearest is seldom the median, unless it dominates or Newton struggles.
+        // Among many sites the nearest is seldom the median, unless it dominates or a step has failed.
         let dominant = cloud.rows.weight(row) >= DOMINANT * stiffness * distance;
-        let struggling = ledger.evaluations() > PASSES_WITHOUT_KINK.min(ledger.iterations() + 1);
+        let has_rejected = ledger.evaluations() > ledger.iterations() + 1;
         let visit = self.loss == Loss::Distance
             && within_reach
-            && (dominant || struggling)
+            && (dominant || has_rejected)
             && !self.visited.contains(&row);
         self.phase = if visit { Phase::Visit } else { Phase::Search };
         Ok(false)
@@ -264,9 +256,6 @@ impl Newton {
             let meaningful = resolved && here.residual > self.floor();
             let shorter = trial.residual < if meaningful { 1.0 } else { 0.5 } * here.residual;
             if (resolved && decrease > level) || (decrease >= -level && shorter) {
-                let rate = if self.loss == Loss::Square { 2.0 } else { 1.0 };
-                let promise = rate * chart.inner(&here.x, &here.pull, &self.step);
-                self.overshot = decrease + level < FAIR_DECREASE * promise;
                 return Ok(true);
             }
             // The cost is flat along the whole step, so no part of it is any better.

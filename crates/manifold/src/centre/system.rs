@@ -1,12 +1,9 @@
 //! The Newton system, solved by conjugate gradients.
 
+use ottimo_core::descent::CG_SWEEPS;
 use ottimo_core::{Status, kernels};
 
 use crate::Geodesic;
-
-/// Rounding spoils the finite termination of conjugate gradients; this many times the dimension
-/// makes up for it.
-const SWEEPS: usize = 2;
 
 /// With more products than this, a fresh Newton step is the better use of the time.
 const MAX_PRODUCTS: usize = 50;
@@ -41,7 +38,7 @@ impl System {
         direction.copy_from_slice(residual);
         step.fill(0.0);
         let mut square = 1.0;
-        for _ in 0..MAX_PRODUCTS.min(SWEEPS * step.len()) {
+        for _ in 0..MAX_PRODUCTS.min(CG_SWEEPS * step.len()) {
             apply(direction, product)?;
             let curvature = manifold.inner(x, direction, product);
             if !(curvature > 0.0) {

@@ -1,13 +1,10 @@
 //! The truncated conjugate gradients of Steihaug (1983) and Toint (1981).
 
+use ottimo_core::descent::CG_SWEEPS;
 use ottimo_core::kernels;
 
 use super::method::{Context, Halt, Iterate};
 use crate::Manifold;
-
-/// Rounding spoils the finite termination of conjugate gradients; this many times the dimension makes up
-/// for it.
-const SWEEPS: usize = 2;
 
 /// The minimization of `<g, s> + <s, H s>/2` over a ball, which can pause before any product. The residual
 /// and the direction are divided by the norm of `g`, so that no square depends on the scale of the cost.
@@ -49,7 +46,7 @@ impl Truncated {
         let (manifold, at) = (context.manifold(), context.iterate());
         let (x, size) = (at.point(), at.gradient_norm());
         while self.square > accuracy * accuracy
-            && self.products < SWEEPS * manifold.intrinsic_dimension()
+            && self.products < CG_SWEEPS * manifold.intrinsic_dimension()
             && context.hessian_product(&self.direction, &mut self.product)?
         {
             self.products += 1;

@@ -21,15 +21,12 @@ const SWEEPS: u64 = 10;
 /// The extremes of each variable are sampled at so many first iterates, and then at powers of two.
 const FIRST_SAMPLES: u64 = 4;
 
-/// The products that an inspection may spend to confirm a claim, besides a share of the run.
+/// The products that an inspection may spend to confirm a claim.
 const FEW_PRODUCTS: usize = 20;
 
 /// Fewer do where the value has vanished, which bounds the decrease, and too many variables rule out an
 /// exact solve anyway.
 const FEWEST_PRODUCTS: usize = 2;
-
-/// One product is allowed for so many iterations, which costs a long run at most 2%.
-const ITERATIONS_PER_PRODUCT: u64 = 50;
 
 /// A variable that has this share of its way still to go has hardly begun.
 const HARDLY_BEGUN: f64 = 0.1;
@@ -234,8 +231,7 @@ impl StoppingTest {
             .map_or(Crawl::None, |alternation| alternation.confirm(self.pace.crawl()));
         let thresholds = self.thresholds(point.value).with(noise, crawl);
         let is_brief = thresholds.has_vanished() && point.gradient.len() > FEW_PRODUCTS;
-        let least = if is_brief { FEWEST_PRODUCTS } else { FEW_PRODUCTS };
-        let products = least + (self.iterates / ITERATIONS_PER_PRODUCT) as usize;
+        let products = if is_brief { FEWEST_PRODUCTS } else { FEW_PRODUCTS };
         NewtonCg::new(
             thresholds,
             curvatures,

@@ -4,6 +4,7 @@ use super::decision::{NewtonStep, Trigger};
 use super::neighbourhood::Neighbourhood;
 use super::thresholds::{ROUNDING, Remainder, Thresholds};
 use super::units::{self, CLEAR, Units};
+use crate::descent::CG_SWEEPS;
 use crate::descent::point::Point;
 use crate::{Status, kernels};
 
@@ -19,10 +20,6 @@ const RETREAT: f64 = 1e-4;
 
 /// The products for a step that will be taken. With more, a fresh step is the better buy.
 pub(super) const MAX_PRODUCTS: usize = 100;
-
-/// Rounding spoils the finite termination of conjugate gradients; this many times the dimension
-/// makes up for it.
-const SWEEPS: usize = 2;
 
 /// With no more variables than this, a full solve is cheap enough to find even the narrowest valley.
 const FEW_VARIABLES: usize = 10;
@@ -161,7 +158,7 @@ impl NewtonCg {
         let allowed = self.budget.max(if is_negligible { 0 } else { MAX_PRODUCTS });
         !self.is_done
             && self.promise > ignored.max(self.thresholds.noise / ABOVE_NOISE)
-            && self.products < allowed.min(SWEEPS * self.step.len())
+            && self.products < allowed.min(CG_SWEEPS * self.step.len())
     }
 
     /// One step of conjugate gradients.
@@ -220,7 +217,7 @@ impl NewtonCg {
         }
         let [size, way] = [&self.sizes, &self.ways]
             .map(|lengths| energy(&self.units.curvatures, lengths, &mut self.change, around));
-        let is_small = SWEEPS * self.step.len() <= MAX_PRODUCTS;
+        let is_small = CG_SWEEPS * self.step.len() <= MAX_PRODUCTS;
         Remainder { decrease: self.decrease.abs(), share, size, way, laggard, own_fall, is_small }
     }
 }

@@ -28,9 +28,6 @@ const LEAST_ITERATIONS: u64 = 8192;
 /// The same two for a value that is as good as zero, where less is at stake.
 const DEGENERATE_LIMITS: (u64, f64) = (512, 1e3);
 
-/// The iteration from which the fall of the value is measured, so that a far start does not count.
-const SETTLED: u64 = 128;
-
 /// How a value has fallen of late.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Crawl {
@@ -49,7 +46,7 @@ pub struct Pace {
     /// The least value and gradient norm so far, and when the iterations were last a power of two.
     least: (f64, f64),
     earlier: (f64, f64),
-    settled_value: f64,
+    first_value: f64,
     is_too_slow: bool,
     /// The least value at the latest marks, the newest first; NaN where there is none.
     marks: [f64; MARKS],
@@ -64,7 +61,7 @@ impl Default for Pace {
             iterations: 0,
             least: unknown,
             earlier: unknown,
-            settled_value: f64::INFINITY,
+            first_value: f64::INFINITY,
             is_too_slow: false,
             marks: [f64::NAN; MARKS],
             marks_made: 0,
@@ -78,8 +75,8 @@ impl Pace {
     pub fn note(&mut self, value: f64, gradient_norm: f64, is_degenerate: bool) {
         self.iterations += 1;
         self.least = (self.least.0.min(value), self.least.1.min(gradient_norm));
-        if self.iterations == SETTLED {
-            self.settled_value = self.least.0;
+        if self.iterations == 1 {
+            self.first_value = value;
         }
         self.is_too_slow = false;
         if self.iterations.is_power_of_two() {
@@ -121,7 +118,7 @@ impl Pace {
     /// Whether the later half of the run has gained a factor e for every `horizon` iterations.
     fn value_gains(&self, horizon: f64) -> bool {
         let (value, old_value) = (self.least.0, self.earlier.0);
-        let scale = value.abs().min(self.settled_value - value);
+        let scale = value.abs().min(self.first_value - value);
         ((old_value - value) / scale).ln_1p() > 0.5 * self.iterations as f64 / horizon
     }
 

@@ -10,9 +10,6 @@ use crate::line_search::RELATIVE_NOISE;
 /// A decrease below this share of the value cannot show in it.
 const INVISIBLE: f64 = 4.0 * f64::EPSILON;
 
-/// A decrease of this many times the error of the values can still defeat a line search.
-const HIDDEN: f64 = 100.0;
-
 /// An inspection finds a lower bound on the decrease left, which must be this far within the
 /// tolerance.
 const MARGIN: f64 = 1e-4;
@@ -43,9 +40,6 @@ const DEGENERATE: f64 = 1e-6;
 
 /// With this share the value is as good as zero, whatever the shape of the function.
 const AS_GOOD_AS_ZERO: f64 = 1e-9;
-
-/// On the way to a minimum at infinity, underflow ends a run once the value is below this share of its fall.
-const SPENT: f64 = 1e-100;
 
 /// Where the value tends to zero the Newton step promises at least half of it. With less than this
 /// share, the inspection has seen a minimum above zero.
@@ -147,16 +141,14 @@ impl Thresholds {
     pub(super) fn is_tolerable(&self, left: Remainder) -> bool {
         let Self { tolerance, value, fall, .. } = *self;
         // A step that promises a clear decrease and fails shows only that the inspection is unsure.
-        let hidden = HIDDEN * self.value_error();
-        let is_level =
-            left.decrease <= (tolerance * self.scale()).min(hidden).max(RELATIVE_NOISE * value);
+        let hidden = (tolerance * self.scale()).min(self.noise);
+        let is_level = left.decrease <= hidden.max(RELATIVE_NOISE * value);
         // Cancellation can leave a value that is only noise, and so hide a decrease of its size.
         let is_zero = left.decrease.max(value) <= self.vanished() * fall
             && left.decrease <= tolerance * left.size.max(WAY_SHARE * left.way)
             && (value <= self.noise || left.decrease >= CREDIBLE * value)
             && left.share <= CRAWL_SHARE;
-        let is_spent = value <= SPENT * fall && !(left.decrease > SPENT * fall);
-        is_level || is_zero || is_spent || self.is_negligible(left)
+        is_level || is_zero || self.is_negligible(left)
     }
 
     fn vanished(&self) -> f64 {

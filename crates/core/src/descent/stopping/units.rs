@@ -16,9 +16,6 @@ const MAX_ROUNDS: u64 = 10;
 const MAX_POLISH: usize = 8;
 const VARIABLES_PER_POLISH: usize = 5;
 
-/// The rounds that the average of the polish remembers.
-const MEMORY: f64 = 4.0;
-
 /// A curvature that falls by this factor in two rounds running has not settled. One such fall is
 /// often a chance cancellation.
 const STILL_FALLING: f64 = 30.0;
@@ -109,8 +106,7 @@ impl Units {
     }
 
     fn average(&mut self, measured: impl Iterator<Item = f64>) {
-        // The earliest samples are the worst, so they fade.
-        self.samples = (self.samples + 1.0).min(MEMORY);
+        self.samples += 1.0;
         for (h, measured) in self.curvatures.iter_mut().zip(measured).filter(|(_, m)| m.is_normal())
         {
             *h += (measured - *h) / self.samples;
