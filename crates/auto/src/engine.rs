@@ -123,7 +123,6 @@ impl Engine {
             work: self.solver.work() as f64,
             best_point: ledger.best_point(),
             best_value: ledger.best_value(),
-            gap: self.solver.state().gap().size(),
             tolerance: self.tolerated(ledger.best_value(), ledger),
         };
         self.handover = match outcome {

@@ -21,12 +21,9 @@ const OPENING_WORK: f64 = 3e8;
 /// With one component and more variables, the proximal method cannot improve on a core.
 const DENSE_VARIABLES: usize = 2000;
 
-/// The relative gap from which the proximal method may finish a primal-dual run. From a larger one it
-/// takes as long as from the start.
-const NEAR: f64 = 1e-4;
-/// The usual and the largest work of that finish, over the cube of the number of multipliers that are not
-/// zero. The primal-dual method first spends the usual work itself, so a needless finish costs a factor of
-/// two or three.
+/// The usual and the largest work in which the proximal method finishes a primal-dual run, over the cube of
+/// the number of multipliers that are not zero. The primal-dual method first spends the usual work itself, so
+/// a needless finish costs a factor of two or three.
 const FINISH_WORK: (f64, f64) = (4.0, 30.0);
 /// Its first `t`, over the `t` of a single step that would have come all the way. The default is made
 /// for a distant start.
@@ -93,7 +90,6 @@ pub(crate) struct Standing<'a> {
     pub(crate) work: f64,
     pub(crate) best_point: &'a [f64],
     pub(crate) best_value: f64,
-    pub(crate) gap: f64,
     /// The gap at which the run has converged.
     pub(crate) tolerance: f64,
 }
@@ -106,7 +102,7 @@ pub(crate) enum Term {
     Work(f64),
     /// After this many evaluations.
     Calls(u64),
-    /// When the primal-dual method is near the minimum, and has spent enough to justify a finish.
+    /// When the primal-dual method has spent enough to justify a finish.
     SlowTail,
     /// When the subgradient method gains little. It holds the evaluations at the next review, and the
     /// value and the gain at the last.
@@ -139,10 +135,7 @@ impl Term {
             Self::Unlimited => false,
             Self::Work(limit) => now.work > *limit,
             Self::Calls(limit) => now.evaluations >= *limit,
-            Self::SlowTail => {
-                now.gap <= NEAR * now.best_value.abs()
-                    && now.work >= FINISH_WORK.0 * support_cubed(now.best_point)
-            }
+            Self::SlowTail => now.work >= FINISH_WORK.0 * support_cubed(now.best_point),
             Self::SlowGain { review, value, gain } if now.evaluations >= *review => {
                 let (earlier, latest) = (*gain, *value - now.best_value);
                 (*review, *value, *gain) =

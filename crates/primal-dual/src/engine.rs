@@ -12,8 +12,6 @@ use crate::program::{Errors, Program};
 /// A round ends when the error has fallen to this share. Pricing and separation cost as much as a few
 /// hundred iterations, so shorter rounds do not pay.
 const ROUND_FALL: f64 = 0.2;
-/// No round asks for less than this share of the tolerance. The rest is for the rows that it adds.
-const CORE_SHARE: f64 = 0.3;
 
 /// What a run does next. A limit can interrupt each phase, and the run resumes there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,8 +97,7 @@ impl Engine {
 
     /// Improves the core's solution and multipliers, and finds the oracle's point for them.
     fn improve(&mut self, oracle: &dyn Oracle, ledger: &mut Ledger) -> Result<(), Status> {
-        let error = ROUND_FALL * self.errors.map_or(0.0, |errors| errors.total());
-        let goal = error.max(CORE_SHARE * self.judge.tolerated(self.best));
+        let goal = ROUND_FALL * self.errors.map_or(0.0, |errors| errors.total());
         self.errors = Some(self.halpern.improve(&mut self.program, goal, || ledger.check_time())?);
         self.program.store(&mut self.core);
         oracle

@@ -13,9 +13,8 @@ use crate::side::Side;
 
 /// Iterations between two looks at the residual and the clock. A look costs about half of one.
 const STRIDE: u64 = 10;
-/// A restart pays once the residual has fallen to the first share, or to the second and rises again.
+/// A restart pays once the residual has fallen to this share.
 const SUFFICIENT_FALL: f64 = 0.2;
-const NECESSARY_FALL: f64 = 0.6;
 /// The fewest iterations of a round, and between two restarts that the residual does not call for.
 const SHORTEST: u64 = 40;
 /// A restart is also due after this share of the round's iterations, so their distance grows threefold each time.
@@ -25,8 +24,6 @@ const TRAVEL_POWER: f64 = 0.3;
 const ERROR_POWER: f64 = 0.05;
 /// The sizes of the rows are rough guesses, but the weight must not run away when one side stands still.
 const WEIGHTS: RangeInclusive<f64> = 1e-2..=1e3;
-/// The most that one ratio says about the weight. It is zero or infinite when one side is exact.
-const LARGEST_RATIO: f64 = 1e3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Halpern {
@@ -34,9 +31,8 @@ pub(crate) struct Halpern {
     weight: f64,
     since_restart: u64,
     in_round: u64,
-    /// The length of the step `z' - z`, after the restart and at the last look.
+    /// The length of the step `z' - z`, after the restart.
     first_residual: f64,
-    last_residual: f64,
     /// The totals of all rounds.
     pub(crate) iterations: u64,
     pub(crate) work: u64,
@@ -49,7 +45,6 @@ impl Halpern {
             since_restart: 0,
             in_round: 0,
             first_residual: 0.0,
-            last_residual: 0.0,
             iterations: 0,
             work: 0,
         }
@@ -70,7 +65,6 @@ impl Halpern {
             if self.since_restart == 0 {
                 program.restart();
                 self.first_residual = self.iterate_and_measure(program);
-                self.last_residual = self.first_residual;
             }
             (1..STRIDE).for_each(|_| self.iterate::<false>(program));
             let residual = self.iterate_and_measure(program);
@@ -85,7 +79,6 @@ impl Halpern {
                     return Ok(errors);
                 }
             }
-            self.last_residual = residual;
         }
     }
 
@@ -110,9 +103,7 @@ impl Halpern {
     fn should_restart(&self, residual: f64) -> bool {
         let is_long =
             self.since_restart >= SHORTEST.max((LONG_SHARE * self.in_round as f64) as u64);
-        residual <= SUFFICIENT_FALL * self.first_residual
-            || (residual <= NECESSARY_FALL * self.first_residual && residual > self.last_residual)
-            || is_long
+        residual <= SUFFICIENT_FALL * self.first_residual || is_long
     }
 
     /// Moves the weight towards the ratio of the distances that the two sides have travelled (Applegate et
@@ -124,11 +115,11 @@ impl Halpern {
         };
         let travels = travel(&program.dual) / (self.weight * travel(&program.primal));
         let shares = (errors.violation + errors.slackness) / errors.regret;
-        let tame = |ratio: f64| {
-            if ratio.is_nan() { 1.0 } else { ratio.clamp(1.0 / LARGEST_RATIO, LARGEST_RATIO) }
-        };
-        let factor = tame(travels).powf(TRAVEL_POWER) * tame(shares).powf(ERROR_POWER);
-        self.weight = (self.weight * factor).clamp(*WEIGHTS.start(), *WEIGHTS.end());
+        let factor = travels.powf(TRAVEL_POWER) * shares.powf(ERROR_POWER);
+        // Where a side is exact, the ratios may say nothing.
+        if !factor.is_nan() {
+            self.weight = (self.weight * factor).clamp(*WEIGHTS.start(), *WEIGHTS.end());
+        }
     }
 }
 

@@ -20,8 +20,6 @@ const STAGNATION: f64 = 0.9;
 const LENIENCY: f64 = 100.0;
 /// Sweeps between two passes over all cuts, which measure the gap and choose the pairs.
 const BATCH: usize = 10;
-/// The share of the budget that is spent before the rate of convergence is trusted.
-const TRIAL_SHARE: f64 = 0.1;
 /// A sparse entry of a sweep costs about as much as this many multiplications.
 const SPARSE_WORK: usize = 16;
 
@@ -105,7 +103,7 @@ impl Sweeper {
             if done >= 2 * earlier.0 {
                 let rate = (earlier.1 / self.gap).ln() / (done - earlier.0) as f64;
                 let will_do = rate * (budget - done) as f64 >= (self.gap / self.allowed).ln();
-                if !will_do && done as f64 >= TRIAL_SHARE * budget as f64 {
+                if !will_do {
                     break;
                 }
                 earlier = (done, self.gap);

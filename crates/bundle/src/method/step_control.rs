@@ -14,12 +14,10 @@ use crate::stabilizer::Form;
 const MAX_FACTOR: f64 = 10.0;
 /// After this many serious steps in a row, steps double at least.
 const SERIOUS_STREAK: i32 = 4;
-/// Null steps in a row before one that is merely poor shortens the next.
+/// Null steps in a row before a poor one shortens the next.
 const NULL_STREAK: i32 = 2;
 /// A new cut whose error at the centre is this many predicted decreases was taken too far out.
 const FAR: f64 = 8.0;
-/// At this many, it is useless near the centre, and the step shrinks at once.
-const VERY_FAR: f64 = 100.0;
 /// A null step shrinks less than interpolation says, since its cut has improved the model too.
 const NULL_ALLOWANCE: f64 = 3.0;
 /// The least share of the predicted decrease that the stabilizer should account for. Below it the
@@ -139,7 +137,7 @@ impl StepController {
         if !self.has_moved && trial.ratio() < -1.0 {
             return trial.interpolation().max(1.0 / MAX_FACTOR);
         }
-        if distance > VERY_FAR || (distance > FAR && !is_patient) {
+        if distance > FAR && !is_patient {
             self.streak = -1;
             return (NULL_ALLOWANCE * trial.interpolation()).clamp(1.0 / MAX_FACTOR, 1.0);
         }

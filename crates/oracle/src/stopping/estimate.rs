@@ -8,9 +8,6 @@ use super::blocks::{BLOCK, sums};
 use super::{divide, multiply};
 use crate::Domain;
 
-/// Rounds that fit the bounds' share of the aggregate to the radius. Any number gives a valid gap.
-const FITTING_ROUNDS: usize = 4;
-
 /// The function `height + slope . (x - point)`, which lies below `f` on the domain.
 #[derive(Clone, Copy, Debug)]
 pub struct Aggregate<'a> {
@@ -106,7 +103,7 @@ impl Estimate {
         self.height = f64::NEG_INFINITY;
     }
 
-    /// Adds to `aggregate` the normal of the `bounds` at its lowest point within `radius`.
+    /// Adds to `aggregate` the normal of the `bounds` where they cut off its step of length `radius`.
     pub(super) fn set(
         &mut self,
         aggregate: &Aggregate<'_>,
@@ -121,44 +118,35 @@ impl Estimate {
         // Until the end, the slope is kept in own units.
         self.slope.clear();
         self.slope.extend(z.iter().zip(units).map(|(z, unit)| z * unit));
-        let (mut reach, mut error) = (radius / kernels::norm(&self.slope), 0.0);
-        for _ in 0..FITTING_ROUNDS {
-            if !reach.is_finite() {
-                break;
-            }
-            let [blocked, free, fall];
-            [blocked, free, fall, error] = self.fit(aggregate, &bounds, units, reach);
+        let (reach, mut error) = (radius / kernels::norm(&self.slope), 0.0);
+        if reach.is_finite() {
+            let [free, fall, added] = self.fit(aggregate, &bounds, units, reach);
+            error = added;
             if free == 0.0 {
                 // Every variable has reached a bound, so this is the lowest point of all.
                 self.slope.fill(0.0);
                 error = fall;
-                break;
             }
-            let further = ((1.0 - blocked) / free).sqrt();
-            if !(further > 1.01) {
-                break;
-            }
-            reach *= further;
         }
         (self.height, self.norm) = (height - error, kernels::norm(&self.slope));
         divide(&mut self.slope, units);
     }
 
     /// Sets the slope for a step of `reach` times the aggregate's, cut off at the bounds. Returns the
-    /// squared lengths of the step's blocked and free parts, in radii, so that they neither overflow nor
-    /// vanish; how far the aggregate falls over the blocked part; and the error that the bounds add.
+    /// squared length of the step's free part, in radii, so that it neither overflows nor vanishes; how far
+    /// the aggregate falls over the blocked part; and the error that the bounds add.
     fn fit(
         &mut self,
         aggregate: &Aggregate<'_>,
         bounds: &impl Fn(usize) -> (f64, f64),
         units: &[f64],
         reach: f64,
-    ) -> [f64; 4] {
+    ) -> [f64; 3] {
         let (mut ends, in_radii) = ([0.0; BLOCK], 1.0 / self.radius);
         sums(
             units.len(),
             #[inline(always)]
-            |block, [blocked, free, fall, error]| {
+            |block, [free, fall, error]| {
                 let size = block.len();
                 let (z, point) = (
                     &aggregate.slope[block.start..][..size],
@@ -166,8 +154,8 @@ impl Estimate {
                 );
                 let (units, ends) = (&units[block.start..][..size], &mut ends[..size]);
                 let slope = &mut self.slope[block.start..][..size];
-                let (blocked, free) = (&mut blocked[..size], &mut free[..size]);
-                let (fall, error) = (&mut fall[..size], &mut error[..size]);
+                let (free, fall, error) =
+                    (&mut free[..size], &mut fall[..size], &mut error[..size]);
                 for ((end, z), j) in ends.iter_mut().zip(z).zip(block.clone()) {
                     let (lower, upper) = bounds(j);
                     *end = select(*z > 0.0, lower, upper);
@@ -181,7 +169,6 @@ impl Estimate {
                     let new = select(is_free, entry, -room / reach);
                     slope[j] = new;
                     free[j] = (select(is_free, reach * entry, 0.0) * in_radii).powi(2);
-                    blocked[j] = (room * in_radii).powi(2);
                     (fall[j], error[j]) = (-entry * room, (new - entry) * room);
                 }
             },

@@ -35,8 +35,6 @@ const PROBE_RANGE: f64 = 1e6;
 /// a lower value. The method's own steps then search a radius that is wider by this factor.
 const CONCLUSIVE: f64 = 100.0;
 const WIDENING: f64 = 20.0;
-/// A gain of this many tolerances refutes the estimate that was being probed.
-const REFUTATION: f64 = 0.5;
 /// The estimate of an unfinished run covers this many radii, since no probe has tested it.
 const UNFINISHED_RADII: f64 = 100.0;
 
@@ -341,9 +339,9 @@ impl StoppingTest {
         is_supported.then_some(gap)
     }
 
-    /// The latest round of probes, unless a value since it began has refuted its estimate.
+    /// The latest round of probes, unless a gain of more than the tolerance has since refuted its estimate.
     fn standing_round(&self) -> Option<&Round> {
-        let refuting = |round: &Round| round.value - REFUTATION * self.values.tolerance();
+        let refuting = |round: &Round| round.value - self.values.tolerance();
         self.round.as_ref().filter(|round| self.values.best() >= refuting(round))
     }
 

@@ -2,10 +2,8 @@
 
 use super::{Estimate, Units};
 
-/// The probes that the method may aim in a round.
+/// The most probes of a round along one-sided variables, and the most that the method may then aim.
 const PROBES: u64 = 10;
-/// The most probes along one-sided variables. Each usually finds the other sign in half of them.
-const ONE_SIDED_PROBES: u64 = 5;
 /// A wide search ends after this many evaluations without a finding, and as many more as the run had
 /// made before it. It gets fewer of the latter if the slopes have cancelled to less than this share: a
 /// plateau that is so flat is rare, and masters that reach so far are slow.
@@ -108,7 +106,7 @@ impl Round {
             self.length = self.length.max(length);
         }
         self.made += 1;
-        let goes_on = self.made < ONE_SIDED_PROBES;
+        let goes_on = self.made < PROBES;
         self.one_sided.retain_mut(|(j, old)| {
             let new = slope.map_or(0.0, |slope| slope[*j]);
             std::mem::replace(old, new).signum() * new > 0.0 && goes_on

@@ -11,7 +11,8 @@ use crate::{Change, Constraint};
 
 /// No unit is further than this many doublings from the typical one: a factor of about 1e12.
 const RANGE: f64 = 40.0;
-/// The units change at most this often, since the methods converge only in a metric that settles.
+/// The units change at most this often. The methods converge only in a metric that settles, and each
+/// change restarts the wait for a stall.
 const MAX_CHANGES: u32 = 100;
 /// One variable is badly scaled if it is this many doublings from the typical one.
 const ODD: f64 = 9.0;

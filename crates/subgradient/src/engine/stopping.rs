@@ -9,10 +9,9 @@ use crate::Certificate;
 
 /// Iterations between two measurements of the gap, each of which costs about six iterations.
 const PERIOD: u64 = 32;
-/// A projected step is stretched towards the radius this often, by at most this factor each time.
-/// Any step gives a valid gap; a far longer one would lose digits in the projection.
+/// A projected step is stretched towards the radius this often. Any step gives a valid gap, but a
+/// short one overrates it.
 const STRETCHES: usize = 3;
-const MAX_STRETCH: f64 = 100.0;
 
 impl Engine {
     pub(super) fn is_measurement_due(&self) -> bool {
@@ -144,7 +143,7 @@ impl Cut<'_> {
             if round == STRETCHES || !(stretch > 1.1 && stretch.is_finite()) {
                 break;
             }
-            step *= stretch.min(MAX_STRETCH);
+            step *= stretch;
         }
         kernels::axpby(1.0, b, -1.0, slope);
         let price = (kernels::dot(z, slope) - kernels::dot(slope, slope) / step).max(0.0);

@@ -28,8 +28,6 @@ use crate::slope::products;
 const MAX_REFINEMENTS: usize = 3;
 /// The least number of cuts that one pass over the bundle may let in.
 const ENTRIES_A_ROUND: usize = 8;
-/// The updated aggregate may differ this much from the weights, relative to the size of its terms.
-const DRIFT: f64 = 1e-11;
 /// Pivots allowed for each cut and variable. It only ends cycling caused by rounding.
 const PIVOTS_AN_UNKNOWN: usize = 20;
 
@@ -39,8 +37,6 @@ pub(crate) struct ActiveSet {
     base: Base,
     /// Whether the base matches the bundle's weights and the metric.
     is_warm: bool,
-    /// Changes of the factor since it was built.
-    changes: usize,
     pivots_left: usize,
     slack: Slack,
     residual: f64,
@@ -150,12 +146,8 @@ impl ActiveSet {
     fn settle(&mut self, bundle: &mut Bundle, problem: &Problem<'_>) -> Outcome {
         let outcome = self.optimize(bundle, problem);
         // A factor that once held a huge cut keeps its rounding, so a second try gets a new one.
-        let is_stuck = !self.is_optimal;
-        if outcome == Outcome::Solved
-            && self.pivots_left > 0
-            && (is_stuck || self.has_drifted(bundle, problem))
-        {
-            self.is_warm &= !is_stuck;
+        if outcome == Outcome::Solved && self.pivots_left > 0 && !self.is_optimal {
+            self.invalidate();
             self.synchronize(bundle, problem);
             return self.optimize(bundle, problem);
         }
@@ -166,10 +158,6 @@ impl ActiveSet {
         let mut refinements = 0;
         self.is_optimal = false;
         while self.pivots_left > 0 && refinements < MAX_REFINEMENTS {
-            if self.base.has_unfit_key(bundle) {
-                self.invalidate();
-                self.synchronize(bundle, problem);
-            }
             if !self.price(bundle, problem) {
                 return Outcome::Infeasible;
             }
@@ -230,15 +218,6 @@ impl ActiveSet {
         bundle.aggregate(&mut self.z);
         self.change.fill(0.0);
         self.advance(bundle, problem, 0.0);
-    }
-
-    fn has_drifted(&mut self, bundle: &Bundle, problem: &Problem<'_>) -> bool {
-        self.change.copy_from_slice(problem.linear);
-        bundle.aggregate(&mut self.change);
-        let size = bundle.iter().fold(kernels::norm(problem.linear), |size, (_, element)| {
-            size + element.weight * element.norm
-        });
-        kernels::distance_squared(&self.change, &self.z).sqrt() > DRIFT * size
     }
 
     /// Evaluates every cut at the step: sets the gradient, and lists the cuts that should enter, the

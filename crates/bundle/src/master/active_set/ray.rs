@@ -10,8 +10,6 @@ const FLAT: f64 = 1e-5;
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// The curvature at a minimum should account for this share of the change of the slope.
 const CURVED: f64 = 1e-3;
-/// Without curvature, a minimum should be within this factor of a point where the dual still falls.
-const NEAR: f64 = 2.0;
 /// Enough to bisect across the whole range of exponents, then across a mantissa.
 const MAX_TRIALS: usize = 80;
 /// How far to reach out where there is no curvature to go by.
@@ -48,9 +46,7 @@ impl Ray<'_> {
             (slope, curvature) = self.at(length);
             // Where all variables have reached their bounds the dual can stay flat for ever, so a small
             // slope proves little: the point must also be near where the descent ended.
-            let is_near = curvature * length >= -CURVED * self.slope
-                || length <= NEAR * low
-                || -self.slope <= noise;
+            let is_near = curvature * length >= -CURVED * self.slope || -self.slope <= noise;
             if (slope.abs() <= flat && is_near) || (slope < -noise && length == limit) {
                 return length;
             }
