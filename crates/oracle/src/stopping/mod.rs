@@ -233,7 +233,7 @@ impl StoppingTest {
         }
         match self.standing_round() {
             None => {
-                let round = Round::new(values.best(), &self.latest, &self.units);
+                let round = Round::new(values.best(), self.evaluations, &self.latest, &self.units);
                 self.round = Some(round);
             }
             Some(round) if round.has_run_out_within(CONCLUSIVE * self.latest.radius()) => {

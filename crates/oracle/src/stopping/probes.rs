@@ -2,8 +2,10 @@
 
 use super::{Estimate, Units};
 
-/// The most probes of a round along one-sided variables, and the most that the method may then aim.
+/// The most probes of a round along one-sided variables. The method may then aim as many, or this share of
+/// the evaluations before the round if that is more, which spares some long runs the wide search.
 const PROBES: u64 = 10;
+const PROBE_SHARE: f64 = 0.1;
 /// A wide search ends after this many evaluations without a finding, and as many more as the run had
 /// made before it. It gets fewer of the latter if the slopes have cancelled to less than this share: a
 /// plateau that is so flat is rare, and masters that reach so far are slow.
@@ -32,11 +34,11 @@ pub(super) struct Round {
 }
 
 impl Round {
-    pub(super) fn new(value: f64, estimate: &Estimate, units: &Units) -> Self {
+    pub(super) fn new(value: f64, evaluations: u64, estimate: &Estimate, units: &Units) -> Self {
         Self {
             value,
             made: 0,
-            allowed: PROBES,
+            allowed: PROBES.max((PROBE_SHARE * evaluations as f64) as u64),
             length: 0.0,
             steepness: 0.0,
             search: 0,
