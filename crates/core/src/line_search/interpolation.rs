@@ -8,6 +8,9 @@ const NEAREST: f64 = 1e-3;
 /// A guess goes no farther than this, so that a bracket shrinks.
 const FARTHEST: f64 = 0.9;
 
+/// Values enter a model only if they differ by this many times the noise.
+const CLEAR_OF_NOISE: f64 = 10.0;
+
 /// The next step between `near`, where the function falls, and `far`, which is too long.
 pub(super) fn between(line: &Line, near: &Trial, far: &Trial) -> f64 {
     let position = if far.is_finite() {
@@ -25,7 +28,7 @@ pub(super) fn between(line: &Line, near: &Trial, far: &Trial) -> f64 {
 pub(super) fn minimum(line: &Line, near: &Trial, far: &Trial) -> Option<f64> {
     // In these units the slope at `near` is -1, and nothing overflows.
     let (rise, slope) = (rise(near, far), far.slope / -near.slope);
-    let position = if (far.value - near.value).abs() <= line.noise() {
+    let position = if (far.value - near.value).abs() <= CLEAR_OF_NOISE * line.noise() {
         1.0 / (1.0 + slope)
     } else {
         let (square, cube) = (3.0 * rise + 2.0 - slope, slope - 1.0 - 2.0 * rise);
@@ -39,7 +42,7 @@ pub(super) fn minimum(line: &Line, near: &Trial, far: &Trial) -> Option<f64> {
 /// ignores the far slope (Moré and Thuente).
 fn inside(line: &Line, near: &Trial, far: &Trial) -> Option<f64> {
     let cubic = minimum(line, near, far)?;
-    if far.value - near.value <= line.noise() {
+    if far.value - near.value <= CLEAR_OF_NOISE * line.noise() {
         return Some(cubic);
     }
     let parabola = 0.5 / (1.0 + rise(near, far));
