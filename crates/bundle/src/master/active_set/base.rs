@@ -7,6 +7,10 @@ use crate::bundle::Bundle;
 use crate::master::Timer;
 use crate::slope::{Slope, products};
 
+/// A key whose slope is this many times longer than that of its component's heaviest cut would
+/// drown the differences in rounding.
+const KEY_IMBALANCE: f64 = 1e3;
+
 /// A cut of the base that is not a key.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Member {
@@ -70,6 +74,14 @@ impl Base {
     #[inline]
     pub(super) fn key_of(&self, bundle: &Bundle, slot: usize) -> Option<usize> {
         bundle[slot].component().map(|component| self.keys[component])
+    }
+
+    pub(super) fn has_unfit_key(&self, bundle: &Bundle) -> bool {
+        self.members.iter().any(|member| {
+            let Some(key) = self.key_of(bundle, member.slot) else { return false };
+            let (key, member) = (&bundle[key], &bundle[member.slot]);
+            key.norm > KEY_IMBALANCE * member.norm && KEY_IMBALANCE * key.weight < member.weight
+        })
     }
 
     /// Computes the gradient from the cuts' values at `step`.

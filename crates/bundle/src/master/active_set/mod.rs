@@ -158,6 +158,10 @@ impl ActiveSet {
         let mut refinements = 0;
         self.is_optimal = false;
         while self.pivots_left > 0 && refinements < MAX_REFINEMENTS {
+            if self.base.has_unfit_key(bundle) {
+                self.invalidate();
+                self.synchronize(bundle, problem);
+            }
             if !self.price(bundle, problem) {
                 return Outcome::Infeasible;
             }

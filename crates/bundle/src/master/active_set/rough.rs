@@ -24,6 +24,7 @@ impl ActiveSet {
         if self.base.cost() < LARGE_BASE
             || bundle.components() > 1
             || !bundle.constraints().is_empty()
+            || self.base.has_unfit_key(bundle)
         {
             return false;
         }
