@@ -37,6 +37,61 @@ fn a_row_is_held_to_its_own_terms() {
 }
 
 #[test]
+fn a_domain_of_one_vertex_is_feasible_and_one_just_short_of_it_is_not() {
+    type Row = (fn(Vec<(usize, f64)>, f64) -> Constraint, [f64; 4], f64);
+    let (equal, at_least) = (Constraint::equal, Constraint::at_least);
+    // The start, and rows that leave only the vertex of the unit box with this sum of entries.
+    let cases: [(f64, [Row; 3], f64); 3] = [
+        (
+            0.5,
+            [
+                (at_least, [1.0, 1.0, 2.0, -1.0], 2.0),
+                (at_least, [0.0, 0.0, -2.0, -1.0], 0.0),
+                (equal, [-2.0, 0.0, -2.0, 2.0], -2.0),
+            ],
+            2.0,
+        ),
+        (
+            0.5,
+            [
+                (equal, [-2.0, 0.0, 0.0, -2.0], 0.0),
+                (at_least, [-2.0, -1.0, 1.0, -2.0], 0.0),
+                (equal, [1.0, 0.0, 1.0, 1.0], 0.0),
+            ],
+            0.0,
+        ),
+        (
+            0.0,
+            [
+                (equal, [2.0, 2.0, 2.0, 2.0], 6.0),
+                (equal, [-2.0, -2.0, -2.0, -1.0], -5.0),
+                (equal, [-2.0, 0.0, -1.0, 2.0], -1.0),
+            ],
+            3.0,
+        ),
+    ];
+    for (start, rows, sum) in cases {
+        let within = |excess: f64| {
+            let row = |(make, entries, side): Row, excess: f64| {
+                make(entries.into_iter().enumerate().collect(), side + excess)
+            };
+            let rows = [row(rows[0], excess), row(rows[1], 0.0), row(rows[2], 0.0)];
+            let unit_box = Domain::boxed(&[0.0; 4], &[1.0; 4]).unwrap();
+            let f = from_fn(4, |x, g| {
+                g.fill(1.0);
+                x.iter().sum()
+            });
+            f.within(rows.into_iter().try_fold(unit_box, Domain::with).unwrap()).unwrap()
+        };
+        for name in BUNDLE {
+            assert_right(name, &mut within(0.0), &[start; 4], 1e-6, sum);
+            let outcome = solve(name, &mut within(1e-7), &[start; 4], 1e-6);
+            assert_eq!(outcome.status, Status::Infeasible, "{name}, {sum}");
+        }
+    }
+}
+
+#[test]
 fn kelley_proves_its_bound_on_a_polytope_of_any_size() {
     for radius in [1e-9, 1.0, 1e12] {
         let sides = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|side| (side, radius));

@@ -14,6 +14,8 @@ const INFEASIBLE_DISTANCE: f64 = 1e8;
 /// a margin the points would approach a curved boundary from outside and never cross it. A thin domain
 /// has room only for the smaller ones, and a flat one for none.
 const MARGINS: [f64; 4] = [1e-9, 1e-12, 4.0 * f64::EPSILON, 0.0];
+/// The constraints are called inconsistent only if they still are when loosened by this share of their terms.
+const LEEWAY: f64 = 1e-13;
 
 /// Writes the shortest step that goes a little inside the feasibility cuts, if there is room.
 pub(super) fn step_inside(
@@ -31,27 +33,37 @@ pub(super) fn step_inside(
     }
     let mut outcome = Outcome::Failed;
     for &margin in MARGINS.iter().filter(|&&margin| has_cuts || margin == 0.0) {
-        outcome = project(bundle, frame, solvers, step, margin);
+        outcome = project(bundle, frame, solvers, step, (margin, 0.0));
         if outcome == Outcome::Solved {
-            break;
+            return outcome;
         }
+    }
+    // Where the domain is a single vertex, as deep in a search tree, rounding can pass for a contradiction.
+    if outcome == Outcome::Infeasible {
+        outcome = project(bundle, frame, solvers, step, (0.0, LEEWAY));
     }
     outcome
 }
 
+/// Tightens the cuts by the `margin`, and loosens the constraints by the `leeway`.
 fn project(
     bundle: &mut Bundle,
     frame: &Frame,
     solvers: &mut Solvers,
     step: &mut [f64],
-    margin: f64,
+    (margin, leeway): (f64, f64),
 ) -> Outcome {
     let mut constraints = bundle.clone();
     constraints.retain(|element| element.component().is_none());
     let mut distance = f64::MIN_POSITIVE;
+    let lengths = constraints.iter().map(|(_, row)| row.height / row.norm);
+    let least_length = lengths.filter(|length| length.is_finite()).fold(0.0, f64::max);
     for element in constraints.iter_mut() {
+        let size = element.height.abs() + element.terms;
         if element.is_cut() {
-            element.height += margin * (element.height.abs() + element.terms);
+            element.height += margin * size;
+        } else {
+            element.height -= leeway * (size + element.norm * least_length);
         }
         if element.norm > 0.0 {
             distance = distance.max((element.height.abs() + element.terms) / element.norm);
