@@ -146,8 +146,8 @@ fn random_shape(random: &mut Pcg64, n: usize, k: usize) -> Shape {
 #[test]
 fn the_warm_started_master_agrees_with_clarabel() {
     let mut compared = 0;
-    // On the last seeds, as on about one in 500, a steep cut with a tiny weight becomes a key.
-    for seed in (0..150).chain([8073, 9051, 14045]) {
+    // Three rare seeds need a steep key to be replaced, and the last needs an inexact factor to be rebuilt.
+    for seed in (0..150).chain([8073, 9051, 14045, 80097]) {
         let random = &mut Pcg64::seed_from_u64(seed);
         let (n, k) = (random.random_range(1..25), random.random_range(1..4));
         let mut model = empty_model(&random_shape(random, n, k));
@@ -207,7 +207,7 @@ fn the_warm_started_master_agrees_with_clarabel() {
             );
         }
     }
-    assert!(compared > 1000, "Clarabel solved only {compared} of 1224");
+    assert!(compared > 1000, "Clarabel solved only {compared} of 1232");
 }
 
 #[test]

@@ -10,6 +10,8 @@ use crate::slope::combine;
 
 /// Steps that only move variables on or off their bounds, before the gradient is computed afresh.
 const MAX_CROSSINGS: usize = 50;
+/// A Newton step whose best length is further than this from 1 shows an inexact factor.
+const NEWTON_SLACK: f64 = 1e-4;
 
 impl ActiveSet {
     /// Minimizes over the weights of the base, dropping those that reach zero. Returns false if the
@@ -54,7 +56,11 @@ impl ActiveSet {
             let is_smooth = limit == 0.0 || self.advance(bundle, problem, length);
             if is_blocked {
                 self.base.leave(bundle, blocker);
+                self.changes += 1;
             } else if is_smooth {
+                if (length - 1.0).abs() > NEWTON_SLACK && self.changes > self.base.members.len() {
+                    self.rebuild(bundle, problem);
+                }
                 self.base.gradient.fill(0.0);
                 break;
             } else {
@@ -130,6 +136,7 @@ impl ActiveSet {
                 }
             }
         }
+        self.changes += self.switches.len();
         if !is_sound {
             self.rebuild(bundle, problem);
         }
@@ -145,7 +152,7 @@ impl ActiveSet {
             };
         }
         self.base.least_weight = problem.metric.iter().copied().fold(f64::MAX, f64::min);
-        self.is_warm = self.base.rebuild(bundle, problem.timer);
+        (self.is_warm, self.changes) = (self.base.rebuild(bundle, problem.timer), 0);
         self.base.refresh_gradient(bundle, &self.step);
         if !self.is_warm {
             self.pivots_left = 0;

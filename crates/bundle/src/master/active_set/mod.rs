@@ -37,6 +37,8 @@ pub(crate) struct ActiveSet {
     base: Base,
     /// Whether the base matches the bundle's weights and the metric.
     is_warm: bool,
+    /// Changes of the factor since it was built.
+    changes: usize,
     pivots_left: usize,
     slack: Slack,
     residual: f64,
