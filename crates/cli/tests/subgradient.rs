@@ -64,7 +64,8 @@ fn the_presets_come_within_a_thousandth_on_every_public_file() {
 #[ignore = "needs the public instances in OTTIMO_INSTANCES"]
 fn the_volume_primal_nearly_covers_every_row() {
     for (file, ..) in references().into_iter().filter(|(_, is_scp, _)| *is_scp) {
-        let instance = set_cover::read(&Source::open(&file).unwrap()).unwrap();
+        let instance =
+            set_cover::read_noted(&Source::open(&file).unwrap(), None).unwrap().into_inner();
         let method = Subgradient::volume().max_evaluations(5000);
         let report = method.minimize(&mut instance.dual(), &instance.dual().start()).unwrap();
         let mut cover = vec![0.0; instance.rows()];

@@ -136,17 +136,12 @@ impl Ledger {
 
     /// The time limit and the cancellation together, to hand to work that does not see the ledger.
     pub fn work_deadline(&self) -> Deadline {
+        let left = self.limits.time.map(|limit| limit.saturating_sub(self.elapsed()));
         Deadline {
-            time: self.deadline(),
+            time: left.and_then(|left| Instant::now().checked_add(left)),
             cancellation: self.cancellation.clone(),
             needs_result: self.evaluations == 0,
         }
-    }
-
-    /// When the time will be up, if it is limited.
-    pub fn deadline(&self) -> Option<Instant> {
-        let left = self.limits.time?.saturating_sub(self.elapsed());
-        Instant::now().checked_add(left)
     }
 
     /// Keeps `failure` for the report, and returns the status that goes with it. Work that was

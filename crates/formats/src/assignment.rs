@@ -12,16 +12,7 @@ use crate::{Error, Noted, Source};
 ///
 /// A problem is `agents jobs`, each agent's costs, each agent's weights, and the capacities. A file
 /// holds one problem, or a count and that many. It does not say whether to minimize or maximize.
-pub fn read(source: &Source) -> Result<Vec<Assignment>, Error> {
-    read_each(source)?.into_iter().collect()
-}
-
-/// Reads the problems one by one, so that one without a solution does not hide the others.
-pub fn read_each(source: &Source) -> Result<Vec<Result<Assignment, Error>>, Error> {
-    read_noted(source).map(Noted::into_inner)
-}
-
-/// As [`read_each`], with notes.
+/// Each problem has a result of its own, so that one without a solution does not hide the others.
 pub fn read_noted(source: &Source) -> Result<Noted<Vec<Result<Assignment, Error>>>, Error> {
     expect(source, Family::Assignment, || {
         let numbers = Numbers::read(source)?;

@@ -2,13 +2,13 @@
 //!
 //! Each reader takes a [`Source`], which undoes compression and text encodings. Errors name the
 //! file, the line and what was expected, and nothing is allocated on a header's word alone. Each
-//! `read_noted` also returns [notes](Noted) on what it assumed or left out, which `read` discards.
+//! `read_noted` also returns [notes](Noted) on what it assumed or left out.
 //!
 //! ```
 //! use ottimo_formats::{Source, set_cover};
 //!
 //! let source = Source::from_bytes("example", "2 3\n4 1 2\n2 1 2\n2 1 3\n")?;
-//! let instance = set_cover::read(&source)?;
+//! let instance = set_cover::read_noted(&source, None)?.into_inner();
 //! assert_eq!((instance.rows(), instance.costs()), (2, &[4.0, 1.0, 2.0][..]));
 //! # Ok::<(), ottimo_formats::Error>(())
 //! ```

@@ -30,11 +30,6 @@ use crate::parse::{graph, max_cut, qubo};
 use crate::{Error, Noted, Source};
 
 /// Reads a graph in the format that its content shows.
-pub fn read(source: &Source) -> Result<MaxCut, Error> {
-    read_noted(source).map(Noted::into_inner)
-}
-
-/// As [`read`], with notes.
 pub fn read_noted(source: &Source) -> Result<Noted<MaxCut>, Error> {
     let entries = expect(source, Family::MaxCut, || graph::parse(source))?;
     let may_be_triples = entries.value.may_be_triples();

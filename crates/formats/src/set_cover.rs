@@ -9,17 +9,7 @@ pub use crate::parse::set_cover::Layout;
 use crate::parse::set_cover::{parse_any, parse_as};
 use crate::{Error, Noted, Source};
 
-/// Reads a file in the layout that its content fits.
-pub fn read(source: &Source) -> Result<SetCover, Error> {
-    read_noted(source, None).map(Noted::into_inner)
-}
-
-/// Reads a file in the given layout.
-pub fn read_as(source: &Source, layout: Layout) -> Result<SetCover, Error> {
-    read_noted(source, Some(layout)).map(Noted::into_inner)
-}
-
-/// As [`read_as`], or without a `layout` as [`read`], with notes.
+/// Reads a file in the given `layout`, or else in the one that its content fits.
 pub fn read_noted(source: &Source, layout: Option<Layout>) -> Result<Noted<SetCover>, Error> {
     expect(source, Family::SetCover, || {
         let numbers = Numbers::read(source)?;

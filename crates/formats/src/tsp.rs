@@ -4,7 +4,8 @@
 //! use ottimo_formats::{Source, tsp};
 //!
 //! let text = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 0 4\n";
-//! assert_eq!(tsp::read(&Source::from_bytes("example", text)?)?.distance(1, 2), 5.0);
+//! let instance = tsp::read_noted(&Source::from_bytes("example", text)?)?.into_inner();
+//! assert_eq!(instance.distance(1, 2), 5.0);
 //! # Ok::<(), ottimo_formats::Error>(())
 //! ```
 
@@ -17,24 +18,14 @@ use crate::{Error, Noted, Source};
 
 /// Reads a file of `TYPE: TSP`, with any distance function or matrix layout of the specification.
 ///
-/// What would change the problem is refused by name: other types, fixed edges, a graph that is not
-/// complete, the `SPECIAL` distance, and a full matrix that is not symmetric. So the distances of the
-/// result are the whole problem. Unknown keywords and text after `EOF` are left out. `GEOM`, the distance of
-/// the World TSP, is read too, for up to 10,000 cities.
+/// What would change the problem is refused by name: other types, a graph that is not complete, the
+/// `SPECIAL` distance, and a full matrix that is not symmetric. So the distances of the result and its
+/// [`Tsp::fixed_edges`] are the whole problem. Unknown keywords and text after `EOF` are left out. `GEOM`, the
+/// distance of the World TSP, is read too, for up to 10,000 cities.
 ///
 /// A file without TSPLIB's keywords is a table with one city a row. Its columns `x`, `y` and `z`, or its only
 /// two of numbers beside an index, are coordinates for `EUC_2D` or `EUC_3D`. Columns `lat` and `lon` are for
 /// `GEOM`. A square table with a zero diagonal holds the distances themselves.
-pub fn read(source: &Source) -> Result<Tsp, Error> {
-    expect(source, Family::Tsp, || parse(source, false)).map(Noted::into_inner)
-}
-
-/// As [`read`], for a caller that respects [`Tsp::fixed_edges`], as the instance's own dual does.
-pub fn read_with_fixed_edges(source: &Source) -> Result<Tsp, Error> {
-    read_noted(source).map(Noted::into_inner)
-}
-
-/// As [`read_with_fixed_edges`], with notes.
 pub fn read_noted(source: &Source) -> Result<Noted<Tsp>, Error> {
-    expect(source, Family::Tsp, || parse(source, true))
+    expect(source, Family::Tsp, || parse(source))
 }

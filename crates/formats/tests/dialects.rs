@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ottimo_formats::{Error, Source, max_cut, set_cover, tsp};
+use ottimo_formats::{Error, Noted, Source, max_cut, set_cover, tsp};
 use ottimo_problems::Sense;
 use ottimo_problems::max_cut::MaxCut;
 use proptest::collection::{btree_map, vec};
@@ -12,12 +12,14 @@ use proptest::test_runner::{Config, RngSeed};
 type Reader = fn(&Source) -> Result<String, Error>;
 type Entries = BTreeMap<(usize, usize), f64>;
 
-const GRAPH: Reader = |source| max_cut::read(source).map(|read| format!("{read:?}"));
-const QUBO: Reader = |source| {
-    max_cut::read_qubo(source, Sense::Minimize).map(|read| format!("{:?}", read.into_inner()))
-};
-const COVER: Reader = |source| set_cover::read(source).map(|read| format!("{read:?}"));
-const CITIES: Reader = |source| tsp::read(source).map(|read| format!("{read:?}"));
+const GRAPH: Reader = |source| max_cut::read_noted(source).map(shown);
+const QUBO: Reader = |source| max_cut::read_qubo(source, Sense::Minimize).map(shown);
+const COVER: Reader = |source| set_cover::read_noted(source, None).map(shown);
+const CITIES: Reader = |source| tsp::read_noted(source).map(shown);
+
+fn shown(read: Noted<impl std::fmt::Debug>) -> String {
+    format!("{:?}", read.into_inner())
+}
 
 const SAMPLES: [(&str, Reader); 12] = [
     ("c a path\np edge 4 3\ne 1 2 1.5\ne 2 3 -2\ne 3 4 7\n", GRAPH),
@@ -128,7 +130,7 @@ proptest! {
             listed(&edges, |i, j, weight| format!("{i} {j} {{'weight': {weight}}}")),
             from_one,
         ] {
-            let graph = max_cut::read(&source(&*text))?;
+            let graph = max_cut::read_noted(&source(&*text))?.into_inner();
             for side in 0..32 {
                 let crossing = edges.iter().filter(|((i, j), _)| (side >> i ^ side >> j) & 1 == 1);
                 prop_assert_eq!(cut(&graph, side), crossing.map(|edge| edge.1).sum::<f64>(), "{}", text);
@@ -163,7 +165,7 @@ proptest! {
     #[test]
     fn the_distance_on_the_globe_is_that_of_the_chord(cities in vec((-89.0..89.0_f64, -180.0..180.0_f64), 3)) {
         let rows: String = cities.iter().map(|(north, east)| format!("{east},{north}\n")).collect();
-        let instance = tsp::read(&source(format!("longitude,latitude\n{rows}")))?;
+        let instance = tsp::read_noted(&source(format!("longitude,latitude\n{rows}")))?.into_inner();
         let [a, b] = [cities[0], cities[1]].map(|(north, east)| {
             let (north, east) = (north.to_radians(), east.to_radians());
             [north.cos() * east.cos(), north.cos() * east.sin(), north.sin()]

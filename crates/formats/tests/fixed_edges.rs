@@ -5,8 +5,8 @@ use ottimo_formats::{Source, tsp};
 const SQUARE: &str = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nFIXED_EDGES_SECTION\n3 1\n2 4\n-1\nNODE_COORD_SECTION\n1 0 0\n2 9 0\n3 9 9\n4 0 9\n";
 
 fn read(text: &str) -> Result<Vec<(usize, usize)>, String> {
-    let instance = tsp::read_with_fixed_edges(&Source::from_bytes("square", text).unwrap());
-    instance.map(|instance| instance.fixed_edges().to_vec()).map_err(|error| error.to_string())
+    let instance = tsp::read_noted(&Source::from_bytes("square", text).unwrap());
+    instance.map(|read| read.into_inner().fixed_edges().to_vec()).map_err(|error| error.to_string())
 }
 
 #[test]

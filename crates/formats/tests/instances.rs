@@ -15,22 +15,42 @@ use proptest::test_runner::{Config, RngSeed};
 type Reader = fn(&Source) -> Result<String, Error>;
 
 macro_rules! reader {
-    ($family:ident) => {
-        |source| $family::read(source).map(|instance| format!("{instance:?}"))
+    ($read:path) => {
+        |source| $read(source).map(|instance| format!("{instance:?}"))
     };
 }
 
 /// A sample of each family, its name in messages, and its reader.
 const SAMPLES: [(&str, &str, Reader); 6] = [
-    ("3 4\n2 3.5 1 4\n2 1 2\n3 2 3 4\n2 1 4\n", "set-covering", reader!(set_cover)),
-    ("2 3\n4 5.5 6\n7 8 9\n1 2 3\n3 2 1\n4 4\n", "generalized assignment", reader!(assignment)),
-    ("4 3\n1 2 1.5\n2 3 -2\n4 1 7\n", "max-cut", reader!(max_cut)),
-    (CITIES, "TSPLIB", reader!(tsp)),
-    (MATRIX, "TSPLIB", reader!(tsp)),
-    ("+1 1:0.5 3:-1\n-1 2:4\n", "LIBSVM", reader!(libsvm)),
+    ("3 4\n2 3.5 1 4\n2 1 2\n3 2 3 4\n2 1 4\n", "set-covering", reader!(read_cover)),
+    (
+        "2 3\n4 5.5 6\n7 8 9\n1 2 3\n3 2 1\n4 4\n",
+        "generalized assignment",
+        reader!(read_assignments),
+    ),
+    ("4 3\n1 2 1.5\n2 3 -2\n4 1 7\n", "max-cut", reader!(read_graph)),
+    (CITIES, "TSPLIB", reader!(read_cities)),
+    (MATRIX, "TSPLIB", reader!(read_cities)),
+    ("+1 1:0.5 3:-1\n-1 2:4\n", "LIBSVM", reader!(libsvm::read)),
 ];
 const CITIES: &str = "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3.5 0\n3 0 4\nEOF\n";
 const MATRIX: &str = "DIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1.5 2\n1.5 0 3\n2 3 0\n";
+
+fn read_cover(source: &Source) -> Result<SetCover, Error> {
+    Ok(set_cover::read_noted(source, None)?.into_inner())
+}
+
+fn read_assignments(source: &Source) -> Result<Vec<Assignment>, Error> {
+    assignment::read_noted(source)?.into_inner().into_iter().collect()
+}
+
+fn read_graph(source: &Source) -> Result<MaxCut, Error> {
+    Ok(max_cut::read_noted(source)?.into_inner())
+}
+
+fn read_cities(source: &Source) -> Result<Tsp, Error> {
+    Ok(tsp::read_noted(source)?.into_inner())
+}
 
 fn source(bytes: impl Into<Vec<u8>>) -> Source {
     Source::from_bytes("test", bytes).unwrap()
@@ -91,7 +111,6 @@ fn faults_and_unsupported_features_are_named() {
         (2, "4 3", "4 1e12", "line 1: expected the number of edges"),
         (2, "4 1 7", "5 1 7", "line 4: expected the first node of edge 3"),
         (3, "TYPE: TSP", "TYPE: ATSP", "line 2: expected TYPE: TSP, found `ATSP`: an asymmetric"),
-        (3, "EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 9: fixed edges"),
         (3, "EUC_2D", "SPECIAL", "`SPECIAL` is not supported"),
         (3, "EUC_2D", "EUC_3D", "line 6: expected the number of a city and 3 coordinates"),
         (3, ": 3", ": 1000000000000", "line 3: expected a DIMENSION of at most"),
@@ -117,7 +136,7 @@ fn public_tours_have_their_lengths() {
     for row in table.lines() {
         if let [_, file, "identity_tour_length", length] = row.split(',').collect::<Vec<_>>()[..] {
             let instance =
-                tsp::read(&Source::open(folder.join("tsp").join(file)).unwrap()).unwrap();
+                read_cities(&Source::open(folder.join("tsp").join(file)).unwrap()).unwrap();
             let legs =
                 (0..instance.cities()).map(|a| instance.distance(a, (a + 1) % instance.cities()));
             assert_eq!(legs.sum::<f64>(), length.parse::<f64>().unwrap(), "{file}");
@@ -148,7 +167,7 @@ proptest! {
             by_columns += &format!("{cost} {}", counted(covered.collect()));
         }
         for body in [by_rows, by_columns] {
-            prop_assert_eq!(&set_cover::read(&source(format!("{rows} 12\n{body}")))?, &instance);
+            prop_assert_eq!(&read_cover(&source(format!("{rows} 12\n{body}")))?, &instance);
         }
     }
 
@@ -159,14 +178,14 @@ proptest! {
         let one = format!("{agents} {jobs}\n{}{}{}", line(costs), line(weights), line(&capacities));
         let text = if count == 0 { one } else { format!("{count}\n{}", one.repeat(count)) };
         let expected = vec![Assignment::new(costs, weights, &capacities)?; count.max(1)];
-        prop_assert_eq!(assignment::read(&source(text))?, expected);
+        prop_assert_eq!(read_assignments(&source(text))?, expected);
     }
 
     #[test]
     fn graphs_read_back(edges in vec((0..6_usize, 0..6_usize, -1e9..1e9), 0..12)) {
         let lines = edges.iter().map(|(a, b, weight)| format!("{} {} {weight:e}\n", a + 1, b + 1));
         let text = format!("6 {}\n{}", edges.len(), lines.collect::<String>());
-        prop_assert_eq!(max_cut::read(&source(text))?, MaxCut::new(6, edges)?);
+        prop_assert_eq!(read_graph(&source(text))?, MaxCut::new(6, edges)?);
     }
 
     #[test]
@@ -188,7 +207,7 @@ proptest! {
             cities.iter_mut().for_each(|city| city[size..].fill(0.0));
             let lines = cities.iter().enumerate().rev().map(|(at, city)| format!("{:03} {}", at + 1, line(&city[..size])));
             let text = format!("DIMENSION: {}\nEDGE_WEIGHT_TYPE: {name}\nNODE_COORD_SECTION\n{}", cities.len(), lines.collect::<String>());
-            prop_assert_eq!(tsp::read(&source(text))?, Tsp::from_points(metric, &cities)?);
+            prop_assert_eq!(read_cities(&source(text))?, Tsp::from_points(metric, &cities)?);
         }
     }
 
@@ -205,7 +224,7 @@ proptest! {
             let listed = cells.filter(|&(row, column)| name.contains("FULL") || name.contains(side(row, column)));
             let body = line(&listed.map(|(a, b)| instance.distance(a, b)).collect::<Vec<_>>());
             let text = format!("DIMENSION: {cities}\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {name}\nEDGE_WEIGHT_SECTION\n{body}");
-            prop_assert_eq!(&tsp::read(&source(text))?, &instance);
+            prop_assert_eq!(&read_cities(&source(text))?, &instance);
         }
     }
 }

@@ -17,7 +17,7 @@ fn every_packing_is_undone() {
     for (name, pack) in packing::ALL {
         let source = open(pack(CITIES)).unwrap();
         assert_eq!(source.bytes(), CITIES, "{name}");
-        assert_eq!(tsp::read(&source).unwrap().distance(0, 2), 50.0);
+        assert_eq!(tsp::read_noted(&source).unwrap().into_inner().distance(0, 2), 50.0);
     }
 }
 

@@ -9,7 +9,7 @@ const BY_ROWS: &str = "3 4\n2 3.5 1 4\n2 1 2\n3 2 3 4\n2 1 4\n";
 const BY_COLUMNS: &str = "3 4\n2 2 3 1\n3.5 2 1 2\n1 1 2\n4 2 2 3\n";
 
 fn read(text: impl Into<Vec<u8>>) -> Result<SetCover, Error> {
-    set_cover::read(&Source::from_bytes("test", text)?)
+    Ok(set_cover::read_noted(&Source::from_bytes("test", text)?, None)?.into_inner())
 }
 
 #[test]
@@ -26,9 +26,10 @@ fn both_layouts_give_the_same_instance() {
 #[test]
 fn a_file_that_fits_both_layouts_needs_a_choice() {
     let source = Source::from_bytes("test", "2 2 1 1 1 2 1 2").unwrap();
-    assert!(set_cover::read(&source).unwrap_err().to_string().contains("--layout"));
-    assert_eq!(set_cover::read_as(&source, Layout::Rows).unwrap().costs(), [1.0, 1.0]);
-    assert_eq!(set_cover::read_as(&source, Layout::Columns).unwrap().costs(), [1.0, 2.0]);
+    let read = |layout| set_cover::read_noted(&source, layout).map(|read| read.into_inner());
+    assert!(read(None).unwrap_err().to_string().contains("--layout"));
+    assert_eq!(read(Some(Layout::Rows)).unwrap().costs(), [1.0, 1.0]);
+    assert_eq!(read(Some(Layout::Columns)).unwrap().costs(), [1.0, 2.0]);
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub(super) fn instances(
         }
     }
     for (name, path, bound) in public_bounds(context, "assignment", "knapsack_bound")? {
-        let instance = assignment::read(&Source::open(path)?)?.swap_remove(0);
+        let instance = assignment::read_noted(&Source::open(path)?)?.into_inner().swap_remove(0)?;
         instances.push((name, instance, Sense::Minimize, -bound));
     }
     for index in 1.. {
@@ -42,8 +42,9 @@ pub(super) fn instances(
             break;
         }
         for (name, path, bound) in references {
-            let instance = assignment::read(&Source::open(path)?)?.into_iter().nth(index - 1);
-            let instance = instance.ok_or_else(|| format!("{name} has no problem {index}"))?;
+            let problems = assignment::read_noted(&Source::open(path)?)?.into_inner();
+            let instance = problems.into_iter().nth(index - 1);
+            let instance = instance.ok_or_else(|| format!("{name} has no problem {index}"))??;
             instances.push((format!("{name}#{index}"), instance, Sense::Maximize, bound));
         }
     }

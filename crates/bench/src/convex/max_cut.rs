@@ -64,7 +64,8 @@ fn run(context: &mut Context) -> Result<(), Error> {
         }
     }
     for (name, path, bound) in public_bounds(context, "max-cut", "semimetric_bound")? {
-        compare(context, &name, &max_cut::read(&Source::open(path)?)?, bound)?;
+        let graph = max_cut::read_noted(&Source::open(path)?)?.into_inner();
+        compare(context, &name, &graph, bound)?;
     }
     experiment(context)
 }

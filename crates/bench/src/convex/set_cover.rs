@@ -26,7 +26,8 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, SetCover, 
         }
     }
     for (name, path, bound) in public_bounds(context, "set-cover", "lp_bound")? {
-        instances.push((name, set_cover::read(&Source::open(path)?)?, -bound));
+        let instance = set_cover::read_noted(&Source::open(path)?, None)?.into_inner();
+        instances.push((name, instance, -bound));
     }
     Ok(instances)
 }

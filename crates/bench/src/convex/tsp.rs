@@ -22,7 +22,7 @@ pub(super) fn instances(context: &mut Context) -> Result<Vec<(String, Tsp, f64)>
         }
     }
     for (name, path, bound) in public_bounds(context, "tsp", "held_karp_bound")? {
-        instances.push((name, tsp::read(&Source::open(path)?)?, -bound));
+        instances.push((name, tsp::read_noted(&Source::open(path)?)?.into_inner(), -bound));
     }
     Ok(instances)
 }
@@ -31,7 +31,10 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for (name, instance, minimum) in instances(context)? {
         let task = Task::new(context, &name, instance.dual().start(), minimum);
         task.run_all(context, &methods::for_cores(), || with_start(instance.dual()))?;
-        if context.peers_can_take(&task.case, instance.cities()) {
+        // The peers are given only the distances.
+        if instance.fixed_edges().is_empty()
+            && context.peers_can_take(&task.case, instance.cities())
+        {
             let n = instance.cities();
             let distances: Vec<f64> = (0..n * n).map(|k| instance.distance(k / n, k % n)).collect();
             context.measure_bounding_peers(&task.case, &peers::HIGHS, "tsp", &[&distances])?;

@@ -32,11 +32,7 @@ fn keyword(line: &str) -> Option<(String, &str)> {
     is_word.then(|| (key.to_ascii_uppercase(), value.trim_start_matches(separates)))
 }
 
-pub(super) fn parse(
-    source: &Source,
-    text: &str,
-    allows_fixed_edges: bool,
-) -> Result<Noted<Tsp>, Error> {
+pub(super) fn parse(source: &Source, text: &str) -> Result<Noted<Tsp>, Error> {
     let [mut title, mut unknown, mut after_end]: [Tally; 3] = Default::default();
     let mut header = Header::default();
     let (mut coordinates, mut matrix, mut display, mut tours) = (None, None, None, None);
@@ -63,12 +59,7 @@ pub(super) fn parse(
             "EDGE_WEIGHT_SECTION" => &mut matrix,
             "DISPLAY_DATA_SECTION" => &mut display,
             "TOUR_SECTION" => &mut tours,
-            "FIXED_EDGES_SECTION" | "FIXED_EDGES" if allows_fixed_edges => &mut fixed_edges,
-            "FIXED_EDGES_SECTION" | "FIXED_EDGES" => {
-                return Err(fault(format!(
-                    "fixed edges ({key}) need `tsp::read_with_fixed_edges`"
-                )));
-            }
+            "FIXED_EDGES_SECTION" | "FIXED_EDGES" => &mut fixed_edges,
             "EDGE_DATA_SECTION" | "EDGE_DATA_FORMAT" => {
                 return Err(fault(format!(
                     "graphs that are not complete ({key}) are not supported"
