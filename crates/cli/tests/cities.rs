@@ -38,10 +38,12 @@ fn multipliers_of_many_cities_open_with_either_hash() {
     let path = file.path().to_str().unwrap();
     let from_file = |input: &str| bound(input, &["--start", path, "--max-evaluations", "1"]);
 
-    // The hash and the bound are those that the first release gives.
-    let released = json!({"format": 1, "content": "multipliers", "family": "tsp", "instance": "3dbc84a6ebf81120", "maximize": false, "multipliers": vec![0.0; 5001]});
-    std::fs::write(path, released.to_string()).unwrap();
-    assert!((from_file(&input).unwrap()["bound"].as_f64().unwrap() - 462_392.0).abs() < 1e-5);
+    // Commit 0106ce3 wrote the first hash, and b5dad92 the second.
+    for hash in ["3dbc84a6ebf81120", "points-d85d57f2f2d27d4c"] {
+        let released = json!({"format": 1, "content": "multipliers", "family": "tsp", "instance": hash, "maximize": false, "multipliers": vec![0.0; 5001]});
+        std::fs::write(path, released.to_string()).unwrap();
+        assert!((from_file(&input).unwrap()["bound"].as_f64().unwrap() - 462_392.0).abs() < 1e-5);
+    }
 
     let first = bound(&input, &["--multipliers", path, "--max-evaluations", "4"]).unwrap();
     assert_eq!(from_file(&input).unwrap()["bound"], first["bound"]);

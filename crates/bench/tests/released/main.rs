@@ -1,6 +1,6 @@
-//! Today's benchmark against records that the released one wrote.
+//! Today's benchmark against records that the released ones wrote.
 //!
-//! `records.json` comes from commit 0106ce3, run with [`ARGUMENTS`] and `--json`.
+//! Each file comes from the commit in its name, run with [`ARGUMENTS`] and `--json`.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,7 +9,10 @@ use serde_json::Value;
 
 const ARGUMENTS: [&str; 7] =
     ["classic", "--problem", "CB2", "--method", "proximal", "--method", "volume"];
-const RECORDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/records.json");
+const RECORDS: [&str; 2] = [
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/0106ce3.json"),
+    concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/b5dad92.json"),
+];
 
 /// What the benchmark prints, and the records that it writes.
 fn bench(arguments: &[&str]) -> (String, Value) {
@@ -43,20 +46,24 @@ fn fields(value: &Value, path: String, entries: usize) -> Vec<(String, &Value)> 
 
 #[test]
 fn released_records_are_read_without_loss() {
-    let (before, (printed, now)) = (read(Path::new(RECORDS)), bench(&["--from", RECORDS]));
-    assert!(printed.contains("CB2") && printed.contains("volume"), "{printed}");
-    for (path, value) in fields(&before, String::new(), usize::MAX) {
-        assert_eq!(now.pointer(&path), Some(value), "{path}");
+    for file in RECORDS {
+        let (before, (printed, now)) = (read(Path::new(file)), bench(&["--from", file]));
+        assert!(printed.contains("CB2") && printed.contains("volume"), "{printed}");
+        for (path, value) in fields(&before, String::new(), usize::MAX) {
+            assert_eq!(now.pointer(&path), Some(value), "{file}: {path}");
+        }
     }
 }
 
 #[test]
 fn new_records_have_the_released_fields_and_compare_with_them() {
-    let before = read(Path::new(RECORDS));
-    let (printed, now) = bench(&[&ARGUMENTS[..], &["--compare", RECORDS]].concat());
-    assert_eq!(printed.split_once("Now against before").unwrap().1.matches("CB2").count(), 2);
-    for (path, value) in fields(&before, String::new(), 1) {
-        let kind = now.pointer(&path).map(std::mem::discriminant);
-        assert_eq!(kind, Some(std::mem::discriminant(value)), "{path}");
+    for file in RECORDS {
+        let before = read(Path::new(file));
+        let (printed, now) = bench(&[&ARGUMENTS[..], &["--compare", file]].concat());
+        assert_eq!(printed.split_once("Now against before").unwrap().1.matches("CB2").count(), 2);
+        for (path, value) in fields(&before, String::new(), 1) {
+            let kind = now.pointer(&path).map(std::mem::discriminant);
+            assert_eq!(kind, Some(std::mem::discriminant(value)), "{file}: {path}");
+        }
     }
 }

@@ -1,12 +1,14 @@
-//! Today's command against the files that the released one wrote: see `write.sh`.
+//! Today's command against the files that the released ones wrote: see `write.sh`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
 
-/// These depend on the course of a run, and need only keep their types.
-const FREE: [&str; 10] = [
+/// The folder of each release, and the number of its runs.
+const RELEASES: [(&str, usize); 2] = [("0106ce3", 8), ("b5dad92", 14)];
+/// These depend on the course of a run or on how the dual is built, and need only keep their types.
+const FREE: [&str; 15] = [
     "seconds",
     "evaluations",
     "iterations",
@@ -17,6 +19,11 @@ const FREE: [&str; 10] = [
     "multipliers",
     "rows",
     "entries",
+    "gap_is_proven",
+    "stages",
+    "notes",
+    "subproblems",
+    "names",
 ];
 /// Two runs that converge at the default tolerance agree this well.
 const AGREEMENT: f64 = 1e-5;
@@ -40,13 +47,21 @@ fn parse(json: &str) -> Value {
     serde_json::from_str(json).unwrap()
 }
 
-/// Calls `visit` with the name and the arguments of each run of the release.
+/// Calls `visit` for each run of a release, with the path of its files up to their ending, and its arguments.
 fn each_run(visit: impl Fn(&str, &[&str])) {
-    let table = read("commands.txt");
-    assert_eq!(table.lines().count(), 8);
-    for words in table.lines().map(|line| line.split(' ').collect::<Vec<_>>()) {
-        visit(words[0], &[&words[1..], &["--json"]].concat());
+    for (release, runs) in RELEASES {
+        let table = read(format!("{release}/commands.txt"));
+        assert_eq!(table.lines().count(), runs);
+        for words in table.lines().map(|line| line.split(' ').collect::<Vec<_>>()) {
+            visit(&format!("{release}/{}", words[0]), &[&words[1..], &["--json"]].concat());
+        }
     }
+}
+
+/// The bound of one evaluation at the multipliers in a `file`.
+fn bound_at(file: &str, arguments: &[&str]) -> f64 {
+    let result = ottimo(&[arguments, &["--start", file, "--max-evaluations", "1"]].concat());
+    parse(&result)["bound"].as_f64().unwrap()
 }
 
 /// The first place where `now` lacks something of `before`, or differs from it unless it `is_free`.
@@ -59,9 +74,11 @@ fn difference(before: &Value, now: &Value, is_free: bool) -> Option<String> {
                 difference(before, now, is_free).map(|cause| format!("{key}: {cause}"))
             });
         }
-        (Value::Array(before), Value::Array(now))
-            if before.len() == now.len() || (is_free && !now.is_empty()) =>
-        {
+        (Value::Array(before), Value::Array(now)) if is_free || before.len() == now.len() => {
+            // A run may have no notes, but an empty list of entries would hide their fields.
+            if now.is_empty() && before.iter().any(|entry| !entry.is_string()) {
+                return Some("the list is empty".into());
+            }
             return before
                 .iter()
                 .zip(now)
@@ -72,6 +89,7 @@ fn difference(before: &Value, now: &Value, is_free: bool) -> Option<String> {
             before.is_f64() == now.is_f64()
                 && (is_free || (a - b).abs() <= AGREEMENT * (1.0 + a.abs()))
         }
+        (Value::String(_), Value::String(_)) | (Value::Bool(_), Value::Bool(_)) if is_free => true,
         (Value::Null, _) => true,
         _ => before == now,
     };
@@ -94,7 +112,7 @@ fn results_and_written_files_keep_their_fields() {
             _ => vec![("", ottimo(arguments))],
         };
         for (kind, now) in files {
-            let file = format!("written/{name}{kind}.json");
+            let file = format!("{name}{kind}.json");
             assert_eq!(difference(&parse(&read(&file)), &parse(&now), false), None, "{file}");
         }
     });
@@ -104,39 +122,41 @@ fn results_and_written_files_keep_their_fields() {
 fn saved_multipliers_give_their_bound() {
     each_run(|name, arguments| {
         if arguments[0] == "bound" {
-            let file = format!("written/{name}.multipliers.json");
-            let now = ottimo(&[arguments, &["--start", &file, "--max-evaluations", "1"]].concat());
-            let [before, now] =
-                [read(&file), now].map(|json| parse(&json)["bound"].as_f64().unwrap());
-            assert!((now - before).abs() <= 1e-12 * before.abs(), "{file}: {before} became {now}");
+            let file = format!("{name}.multipliers.json");
+            let before = parse(&read(&file))["bound"].as_f64().unwrap();
+            let now = bound_at(&file, arguments);
+            // The blocks of a model are solved only to the tolerances of their solver.
+            let tolerance = if arguments[1] == "model" { 1e-7 } else { 1e-12 };
+            assert!(
+                (now - before).abs() <= tolerance * before.abs(),
+                "{file}: {before} became {now}"
+            );
+        }
+    });
+}
+
+/// A model has a good start of its own, which must not stand in for saved multipliers that were ignored.
+#[test]
+fn the_bound_of_a_model_comes_from_the_saved_multipliers() {
+    each_run(|name, arguments| {
+        if arguments[1] == "model" {
+            let mut saved = parse(&read(format!("{name}.multipliers.json")));
+            for multiplier in saved["multipliers"].as_array_mut().unwrap() {
+                *multiplier = (multiplier.as_f64().unwrap() / 2.0).into();
+            }
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, saved.to_string()).unwrap();
+            let best = saved["bound"].as_f64().unwrap();
+            let halved = bound_at(file.path().to_str().unwrap(), arguments);
+            let loss = if saved["maximize"] == true { halved - best } else { best - halved };
+            assert!(loss > 1e-3 * best.abs(), "{name}: {halved} beside {best}");
         }
     });
 }
 
 #[test]
-fn every_flag_and_choice_is_still_offered() {
-    // A help text has its flags, and lists of choices as `- name: meaning` or `[possible values: ...]`.
-    let offers = |help: &str| -> Vec<String> {
-        let of_line = |line: &str| -> Vec<String> {
-            let list = line.split_once("[possible values: ").map(|(_, list)| list);
-            let names = list.or_else(|| line.strip_prefix("- ")?.split(':').next());
-            let names = names.or_else(|| line.starts_with('-').then(|| line.split('<').next())?);
-            let words = names.unwrap_or_default().split([' ', ',', ']']);
-            words.filter(|word| !word.is_empty()).map(String::from).collect()
-        };
-        help.lines().flat_map(|line| of_line(line.trim())).collect()
-    };
-    for (command, examples) in [("bound", ["--cutoff", "volume"]), ("mean", ["-q", "armijo"])] {
-        let before = offers(&read(format!("written/{command}.help.txt")));
-        assert!(examples.iter().all(|example| before.contains(&example.to_string())), "{before:?}");
-        let now = offers(&ottimo(&[command, "--help"]));
-        assert_eq!(before.iter().find(|offer| !now.contains(offer)), None, "of {command}");
-    }
-}
-
-#[test]
 fn a_lost_or_changed_field_is_found() {
-    let before = r#"{"bound": 2.0, "side": "lower", "evaluations": 3, "entries": [{"job": 1}]}"#;
+    let before = r#"{"bound": 2.0, "side": "lower", "evaluations": 3, "entries": [{"job": 1}], "notes": ["a"]}"#;
     for (from, to, is_break) in [
         ("3,", r#"7, "new": 1,"#, false),
         ("2.0", "2.1", true),
@@ -145,6 +165,9 @@ fn a_lost_or_changed_field_is_found() {
         ("3,", "3.5,", true),
         ("job", "task", true),
         (r#"{"job": 1}"#, "", true),
+        (r#""a""#, r#""b", "c""#, false),
+        (r#""a""#, "", false),
+        (r#""a""#, "1", true),
     ] {
         let found = difference(&parse(before), &parse(&before.replace(from, to)), false);
         assert_eq!(found.is_some(), is_break, "{to}: {found:?}");

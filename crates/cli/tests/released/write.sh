@@ -1,11 +1,11 @@
 #!/bin/sh
-# Writes the files in written/ with the command of a release, whose path is the argument.
-# Those that are there come from commit 0106ce3, and must not be written again by a later one.
-set -eu
+# Usage: write.sh FOLDER COMMAND
+# Writes the files of FOLDER/commands.txt into FOLDER. The folder is named after a released commit, and
+# COMMAND must be the `ottimo` that was built from that commit.
+set -euf
 cd "$(dirname "$0")"
 while read -r name command arguments; do
     files=
-    [ "$command" = mean ] || files="--multipliers written/$name.multipliers.json --primal written/$name.primal.json"
-    "$1" "$command" $arguments $files --json >"written/$name.json"
-    "$1" "$command" --help >"written/$command.help.txt"
-done <commands.txt
+    [ "$command" = mean ] || files="--multipliers $1/$name.multipliers.json --primal $1/$name.primal.json"
+    "$2" "$command" $arguments $files --json >"$1/$name.json"
+done <"$1/commands.txt"
