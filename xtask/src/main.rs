@@ -7,6 +7,7 @@ mod compatibility;
 mod imports;
 mod package;
 mod python;
+mod release;
 mod shell;
 mod workspace;
 
@@ -25,12 +26,13 @@ Tasks:
   test-mpi [FILTER]    Test ottimo-mpi under mpirun, on this machine (needs Open MPI and libclang)
   bench-mpi            Measure the speed-up on two ranks, and fit the cost model of docs/scaling.md
   wheel                Build the Python package into target/wheels (needs Python 3.10 or later)
-  test-python          Install that wheel outside the checkout, and test and lint it there
+  test-python          Install that wheel outside the checkout, and test and lint it there, with
+                       the Python examples of the release too
   package [--mpi]      Package the crates, then build and run programs and the command from the
                        packages and from a git URL (with --mpi, also a program on ottimo-mpi)
   compatibility [--mpi]
-                       Check the API, the programs and the stored files of the release (needs
-                       cargo-semver-checks; with --mpi, fail rather than leave out ottimo-mpi)";
+                       Run the examples, programs and flags of the released manual on this checkout,
+                       and open the files that releases wrote (with --mpi, also its MPI programs)";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);

@@ -23,7 +23,7 @@ pub(crate) fn package(with_mpi: bool) -> Outcome {
     let scratch = Scratch::new("package")?;
     let mut crates = Crate::all()?;
     crates.retain(|one| !one.has_line("publish = false"));
-    let mut programs = programs(&root())?;
+    let mut programs = programs()?;
     if with_mpi {
         programs.push(root().join("crates/mpi/examples/median.rs"));
     }

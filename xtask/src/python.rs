@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::release;
 use crate::shell::{Outcome, Scratch, cargo, output, read, root, run, target_folder};
 
 /// Builds the wheel into `target/wheels`, and returns its path.
@@ -51,6 +52,12 @@ pub(crate) fn test() -> Outcome {
         }
     }
     fs::copy(root().join("docs/python.md"), scratch.0.join("python.md"))?;
+    for folder in ["crates/python/examples", "crates/python/python/ottimo"] {
+        for path in release::list(folder, ".py")? {
+            scratch.write(&path.replace("crates/python", "released"), &release::read(&path)?)?;
+        }
+    }
+    scratch.write("released/python.md", &release::read("docs/python.md")?)?;
     let mut pytest = tool(&["-m", "pytest", "--quiet", "-W", "error", "tests"]);
     run(pytest.env("OTTIMO_RUST_RESULTS", scratch.write("rust.json", &rust_results()?)?))?;
 

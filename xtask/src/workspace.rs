@@ -13,11 +13,7 @@ pub(crate) struct Crate {
 
 impl Crate {
     pub(crate) fn all() -> Outcome<Vec<Self>> {
-        Self::all_in(&root())
-    }
-
-    pub(crate) fn all_in(checkout: &Path) -> Outcome<Vec<Self>> {
-        let folders = entries(&checkout.join("crates"))?.into_iter();
+        let folders = entries(&root().join("crates"))?.into_iter();
         let load = |folder: PathBuf| {
             Ok(Self { name: stem(&folder), manifest: read(&folder.join("Cargo.toml"))? })
         };
@@ -33,15 +29,15 @@ impl Crate {
     }
 }
 
-/// The programs of an outside user in a `checkout`.
-pub(crate) fn programs(checkout: &Path) -> Outcome<Vec<PathBuf>> {
-    let mut programs = entries(&checkout.join("xtask/programs"))?;
+/// The programs of an outside user.
+pub(crate) fn programs() -> Outcome<Vec<PathBuf>> {
+    let mut programs = entries(&root().join("xtask/programs"))?;
     programs.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
     Ok(programs)
 }
 
 /// What lies in `folder`, in order.
-fn entries(folder: &Path) -> Outcome<Vec<PathBuf>> {
+pub(crate) fn entries(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let entries = fs::read_dir(folder)?.map(|entry| entry.map(|entry| entry.path()));
     let mut entries = entries.collect::<Result<Vec<_>, _>>()?;
     entries.sort();

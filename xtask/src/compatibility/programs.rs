@@ -1,62 +1,149 @@
-//! The programs of the release are unedited, and run.
+//! The Rust programs of the released manual.
+//!
+//! They become the modules of one test binary, so that cargo links once, against the libraries that
+//! `cargo test` has built. Each still runs in a process of its own.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::shell::{self, Outcome, output, read, root, run};
-use crate::workspace::{programs, stem};
+use super::absolute_target;
+use crate::release;
+use crate::shell::{self, MPI_ALONE, Outcome, output, root};
+use crate::workspace::stem;
 
-pub(super) fn check(release: &Path) -> Outcome {
-    let names = unedited(release, &root())?;
-    // A build of the whole workspace shares its dependencies with the tests.
-    let mut build = shell::cargo("test", &root());
-    build.args(["--locked", "--workspace", "--no-run", "--message-format=json-render-diagnostics"]);
-    build.args(names.iter().flat_map(|name| ["--test", name]));
-    let messages = output(&mut build)?;
-    names.iter().try_for_each(|name| {
-        let program = executable(&messages, name)
-            .ok_or_else(|| format!("xtask/programs/Cargo.toml no longer builds {name}.rs"))?;
-        run(&mut Command::new(program))
-    })
+/// The examples that the manual names, by their crates.
+const EXAMPLES: [(&str, &str); 6] = [
+    ("broyden", "deblur"),
+    ("bundle", "branch_and_bound"),
+    ("manifold", "k_means"),
+    ("manifold", "own_cost"),
+    ("manifold", "tree"),
+    ("primal-dual", "transport"),
+];
+/// The same for `ottimo-mpi`, with their arguments.
+const MPI_EXAMPLES: [(&str, &str); 3] = [
+    ("assignment", ""),
+    ("hinge", ""),
+    ("bound_model", "plan.mps --blocks plan.dec --time-limit 600"),
+];
+/// The code blocks of these pages are no whole programs.
+const FRAGMENTS: [&str; 2] = ["docs/contributing.md", "docs/scaling.md"];
+/// The first of them registers a method `Mine` with the benchmark. For each family: the call, and the
+/// program and type that stand for `Mine`.
+const REGISTRATIONS: [(&str, &str, &str); 3] = [
+    ("convex::register(", "own_bundle_method", "Momentum"),
+    ("smooth::register(", "own_update", "SymmetricRankOne"),
+    ("frechet::register(", "own_descent", "Momentum"),
+];
+/// The variable that tells the binary which program to run. Without it, the binary prints its own path.
+const CHOICE: &str = "OTTIMO_PROGRAM";
+
+struct Program {
+    name: String,
+    code: String,
 }
 
-/// The names of the programs of the `release`, if the `checkout` has them as they were.
-fn unedited(release: &Path, checkout: &Path) -> Outcome<Vec<String>> {
-    let mut names = Vec::new();
-    for program in programs(release)? {
-        let relative = program.strip_prefix(release)?;
-        if !read(&checkout.join(relative))?.lines().eq(read(&program)?.lines()) {
-            let path = relative.display();
-            return Err(
-                format!("{path} was released, so it must not change: add a new program").into()
-            );
-        }
-        names.push(stem(&program));
+/// The code blocks of the `manual`, the examples that it names, and `xtask/programs`.
+pub(super) fn of_workspace(manual: &[(String, String)]) -> Outcome<Vec<Command>> {
+    let pages = manual.iter().filter(|(path, _)| !FRAGMENTS.contains(&&**path));
+    let mut programs: Vec<_> = pages.flat_map(|(path, page)| blocks(path, page)).collect();
+    for (folder, name) in EXAMPLES {
+        programs.push(example(folder, name)?);
     }
-    if names.is_empty() { Err("the release has no programs".into()) } else { Ok(names) }
+    for path in release::list("xtask/programs", ".rs")? {
+        let name = stem(path.as_ref());
+        let code = release::read(&path)? + &registration(&name)?;
+        programs.push(Program { name: format!("program_{name}"), code });
+    }
+    let binary = build("workspace", &root(), &programs)?;
+    Ok(programs.iter().map(|program| program.command(&binary)).collect())
 }
 
-/// The file that cargo's JSON `messages` say it made from the program `name`.
-fn executable(messages: &str, name: &str) -> Option<String> {
-    let source = format!("xtask/programs/{name}.rs\"");
-    let mut lines = messages.lines().map(|line| line.replace("\\\\", "/"));
-    let line = lines.find(|line| line.contains(&source))?;
-    Some(line.split_once("\"executable\":\"")?.1.split_once('"')?.0.to_owned())
+/// The examples of `ottimo-mpi`, each on a single rank.
+pub(super) fn of_mpi() -> Outcome<Vec<Command>> {
+    let programs = MPI_EXAMPLES.iter().map(|(name, _)| example("mpi", name));
+    let programs = programs.collect::<Outcome<Vec<_>>>()?;
+    let binary = build("mpi", &root().join("crates/mpi"), &programs)?;
+    let commands = programs.iter().zip(MPI_EXAMPLES).map(|(program, (_, arguments))| {
+        let mut command = program.command(&binary);
+        command.args(arguments.split_whitespace()).envs(MPI_ALONE);
+        command
+    });
+    Ok(commands.collect())
 }
 
-#[test]
-fn an_edited_or_missing_program_is_found() {
-    let folder = std::env::temp_dir().join(format!("ottimo-programs-{}", std::process::id()));
-    let tree = |name: &str, files: &[(&str, &str)]| {
-        let programs = folder.join(name).join("xtask/programs");
-        std::fs::create_dir_all(&programs).unwrap();
-        files.iter().for_each(|(file, code)| std::fs::write(programs.join(file), code).unwrap());
-        folder.join(name)
+impl Program {
+    fn command(&self, binary: &str) -> Command {
+        let mut command = Command::new(binary);
+        command.env(CHOICE, &self.name);
+        command
+    }
+}
+
+fn example(folder: &str, name: &str) -> Outcome<Program> {
+    let code = release::read(&format!("crates/{folder}/examples/{name}.rs"))?;
+    Ok(Program { name: format!("example_{name}"), code })
+}
+
+/// A function, which is only compiled, that registers the method of this `program` as the manual does.
+fn registration(program: &str) -> Outcome<String> {
+    let Some((call, _, method)) = REGISTRATIONS.iter().find(|one| one.1 == program) else {
+        return Ok(String::new());
     };
-    let release = tree("release", &[("a.rs", "fn main() {}\n")]);
-    let grown = tree("grown", &[("a.rs", "fn main() {}\n"), ("b.rs", "")]);
-    let outcomes = [grown, tree("edited", &[("a.rs", "fn main() { }\n")]), tree("emptied", &[])]
-        .map(|checkout| unedited(&release, &checkout).ok());
-    std::fs::remove_dir_all(folder).unwrap();
-    assert_eq!(outcomes, [Some(vec!["a".to_owned()]), None, None]);
+    let page = release::read(FRAGMENTS[0])?;
+    let line =
+        page.lines().find(|line| line.contains(call)).ok_or(format!("no `{call}` is shown"))?;
+    Ok(format!(
+        "fn register() -> std::process::ExitCode {{
+    use ottimo_bench::{{Size, frechet, frechet_method, smooth}};
+    type Mine = {method};
+    {line}
+    ottimo_bench::main()
+}}"
+    ))
+}
+
+/// The Rust blocks of the `page` at `path`.
+fn blocks(path: &str, page: &str) -> Vec<Program> {
+    let page_name = stem(path.as_ref()).to_lowercase().replace('-', "_");
+    let blocks = page.split("\n```rust\n").skip(1).filter_map(|rest| rest.split("\n```").next());
+    let program = |(code, number): (&str, usize)| Program {
+        name: format!("page_{page_name}_{number}"),
+        code: if code.contains("fn main") {
+            code.into()
+        } else {
+            format!("fn main() {{\n{code}\n}}")
+        },
+    };
+    blocks.zip(1..).map(program).collect()
+}
+
+/// Builds the `programs` as the test `released_programs` of a `workspace`, and returns the binary's path.
+fn build(label: &str, workspace: &Path, programs: &[Program]) -> Outcome<String> {
+    let folder = absolute_target()?.join("compatibility").join(label);
+    fs::create_dir_all(&folder)?;
+    let (mut modules, mut arms) = (String::new(), String::new());
+    for Program { name, code } in programs {
+        let entry = "pub fn enter() -> std::process::ExitCode { std::process::Termination::report(main()) }";
+        fs::write(folder.join(format!("{name}.rs")), format!("{code}\n{entry}\n"))?;
+        modules += &format!("#[allow(warnings)] mod {name};\n");
+        arms += &format!("        Some({name:?}) => return {name}::enter(),\n");
+    }
+    let main = format!(
+        r#"{modules}
+fn main() -> std::process::ExitCode {{
+    match std::env::var({CHOICE:?}).ok().as_deref() {{
+{arms}        Some(name) => panic!("there is no program {{name}}"),
+        None => print!("{{}}", std::env::current_exe().unwrap().display()),
+    }}
+    std::process::ExitCode::SUCCESS
+}}
+"#
+    );
+    fs::write(folder.join("main.rs"), main)?;
+    let mut cargo = shell::cargo("test", workspace);
+    cargo.args(["--locked", "--workspace", "--test", "released_programs"]);
+    cargo.arg("--target-dir").arg(absolute_target()?).env_remove(CHOICE);
+    output(cargo.env("OTTIMO_RELEASED_PROGRAMS", folder.join("main.rs")))
 }
