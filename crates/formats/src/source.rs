@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::File;
-use std::io;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::Error;
@@ -33,17 +33,40 @@ impl Source {
                 File::open(path).and_then(|file| read_all(file, MAX_BYTES)),
             )
         };
-        match bytes {
-            Ok(bytes) => Self::from_bytes(name, bytes),
-            Err(error) => {
-                Err(Error { file: name, line: None, message: format!("cannot read it: {error}") })
-            }
+        let bytes = bytes.map_err(|error| unreadable(&name, &error))?;
+        Self::from_bytes(name, bytes)
+    }
+
+    /// The first piece of the file at `path`, if that can be read in [`Pieces`]: it is a file on disk
+    /// without zero bytes, which UTF-16 and archives have.
+    pub(crate) fn head(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok().filter(|_| path != Path::new("-"))?;
+        if !metadata.is_file() || metadata.len() > MAX_BYTES {
+            return None;
         }
+        let mut head = Self::empty(path.display().to_string());
+        head.refill(&mut BufReader::new(File::open(path).ok()?)).ok()?;
+        (!head.bytes.contains(&0)).then_some(head)
+    }
+
+    /// A source that only lends its name to messages.
+    pub(crate) fn empty(name: impl Into<String>) -> Self {
+        Self { name: name.into(), bytes: Vec::new(), decimal_comma: false }
+    }
+
+    /// Replaces the contents by the next whole lines of a `file`. Returns whether there are any.
+    fn refill(&mut self, file: &mut impl BufRead) -> io::Result<bool> {
+        /// Small enough to stay in the processor's cache.
+        const PIECE_BYTES: u64 = 128 << 10;
+        self.bytes.clear();
+        file.take(PIECE_BYTES).read_to_end(&mut self.bytes)?;
+        file.read_until(b'\n', &mut self.bytes)?;
+        Ok(!self.bytes.is_empty())
     }
 
     /// A source from `bytes` in memory.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
-        let mut source = Self { name: name.into(), bytes: Vec::new(), decimal_comma: false };
+        let mut source = Self::empty(name);
         source.bytes = unpack(bytes.into()).map_err(|message| source.error(message))?;
         Ok(source)
     }
@@ -117,6 +140,41 @@ impl Source {
             quote(field)
         ))
     }
+}
+
+/// A text in pieces of whole lines, for a reader that need not hold it all.
+#[derive(Clone, Copy)]
+pub(crate) enum Pieces<'a> {
+    /// A source and its text.
+    Whole(&'a Source, &'a str),
+    /// The [head](Source::head) of a file, and its path.
+    File(&'a Source, &'a Path),
+}
+
+impl<'a> Pieces<'a> {
+    /// The source for messages.
+    pub(crate) fn source(self) -> &'a Source {
+        let (Self::Whole(source, _) | Self::File(source, _)) = self;
+        source
+    }
+
+    pub(crate) fn each(self, mut read: impl FnMut(&str) -> Result<(), Error>) -> Result<(), Error> {
+        let (name, path) = match self {
+            Self::Whole(_, text) => return read(text),
+            Self::File(head, path) => (head.name(), path),
+        };
+        let failed = |error| unreadable(name, &error);
+        let mut file = BufReader::new(File::open(path).map_err(failed)?);
+        let mut piece = Source::empty(name);
+        while piece.refill(&mut file).map_err(failed)? {
+            read(&piece.text()?)?;
+        }
+        Ok(())
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Error {
+    Source::empty(name).error(format!("cannot read it: {error}"))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::instance::Instance;
-use super::read::{read, read_smps};
+use super::listing;
+use super::read::{read_file, read_smps};
 use crate::{Error, Source};
 
-const CORE: [&str; 2] = ["cor", "core"];
-const TIME: [&str; 2] = ["tim", "time"];
-const STOCH: [&str; 3] = ["sto", "stoch", "stoc"];
+pub(super) const CORE: [&str; 2] = ["cor", "core"];
+pub(super) const TIME: [&str; 2] = ["tim", "time"];
+pub(super) const STOCH: [&str; 3] = ["sto", "stoch", "stoc"];
 const BLOCKS: [&str; 2] = ["dec", "block"];
 const PACKED: [&str; 4] = ["gz", "bz2", "xz", "zip"];
 
@@ -16,9 +17,12 @@ const PACKED: [&str; 4] = ["gz", "bz2", "xz", "zip"];
 ///
 /// With a `.tim` and a `.sto` file it is the core of an SMPS problem. Otherwise its blocks are in a `.dec`
 /// or a `.block` file, if there is one. Each may also end in `.gz`, `.bz2`, `.xz` or `.zip`.
+/// A `.smps` file lists the three files of an SMPS problem instead, as SCIP reads it.
 #[derive(Clone, Debug)]
 pub struct Files {
     model: PathBuf,
+    /// The `.smps` file that named the model.
+    listing: Option<PathBuf>,
     time_and_stoch: Option<[PathBuf; 2]>,
     blocks: Option<PathBuf>,
 }
@@ -27,8 +31,13 @@ impl Files {
     /// Looks for the files beside the `model`. It is an error if an SMPS problem lacks one of its files.
     pub fn beside(model: impl AsRef<Path>) -> Result<Self, Error> {
         let model = model.as_ref().to_owned();
-        let plain =
-            if has_extension(&model, &PACKED) { model.with_extension("") } else { model.clone() };
+        let plain = unpacked(&model);
+        if has_extension(&plain, &["smps"])
+            && let Some([core, time, stoch]) = listing::read(&model)?
+        {
+            let (listing, time_and_stoch) = (Some(model), Some([time, stoch]));
+            return Ok(Self { model: core, listing, time_and_stoch, blocks: None });
+        }
         let find = |extensions: &[&str]| {
             let spellings = extensions.iter().flat_map(|extension| {
                 let packed = PACKED.map(|packing| format!("{extension}.{packing}"));
@@ -49,7 +58,7 @@ impl Files {
             _ => None,
         };
         let blocks = find(&BLOCKS).filter(|_| time_and_stoch.is_none());
-        Ok(Self { model, time_and_stoch, blocks })
+        Ok(Self { model, listing: None, time_and_stoch, blocks })
     }
 
     /// Takes the blocks from this file instead, or from none.
@@ -63,18 +72,19 @@ impl Files {
         self.blocks.as_deref()
     }
 
-    /// All the files, the model first.
+    /// All the files, the one that was named first.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         let others = self.time_and_stoch.iter().flatten().chain(&self.blocks);
-        std::iter::once(&self.model).chain(others).map(PathBuf::as_path)
+        self.listing.iter().chain([&self.model]).chain(others).map(PathBuf::as_path)
     }
 
     /// Reads them.
     pub fn read(&self) -> Result<Instance, Error> {
-        let source = Source::open(&self.model)?;
         let mut instance = match &self.time_and_stoch {
-            Some([time, stoch]) => read_smps(&source, &Source::open(time)?, &Source::open(stoch)?)?,
-            None => read(&source)?,
+            Some([time, stoch]) => {
+                read_smps(&Source::open(&self.model)?, &Source::open(time)?, &Source::open(stoch)?)?
+            }
+            None => read_file(&self.model)?,
         };
         if let Some(blocks) = &self.blocks {
             instance.read_blocks(&Source::open(blocks)?)?;
@@ -83,7 +93,12 @@ impl Files {
     }
 }
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+/// The `path` without the extension of a packing.
+pub(super) fn unpacked(path: &Path) -> PathBuf {
+    if has_extension(path, &PACKED) { path.with_extension("") } else { path.to_owned() }
+}
+
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
     extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
 }

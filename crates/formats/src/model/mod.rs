@@ -17,6 +17,7 @@
 
 mod files;
 mod instance;
+mod listing;
 mod pattern;
 mod read;
 

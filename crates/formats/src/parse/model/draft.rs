@@ -1,9 +1,11 @@
 //! A model while it is being read.
 
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 
 use ottimo_model::{Column, Model, Row, Sense};
 
+use super::names::Names;
+use super::words::note;
 use crate::error::quote;
 use crate::{Error, Source};
 
@@ -14,6 +16,8 @@ pub(crate) struct DraftColumn {
     pub(crate) lower: f64,
     pub(crate) upper: f64,
     pub(crate) is_integer: bool,
+    /// Whether the file gives the lower bound, and the upper.
+    pub(crate) is_bounded: [bool; 2],
     /// The line of its last bound, or else of its first mention.
     pub(crate) line: usize,
 }
@@ -25,6 +29,9 @@ pub(crate) struct DraftRow {
     pub(crate) sides: Sides,
     pub(crate) line: usize,
 }
+
+/// A lower and an upper limit, as far as a line gives them.
+pub(crate) type Limits = (Option<f64>, Option<f64>);
 
 /// The limits of a row, as MPS states them and as scenarios change them.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +59,7 @@ impl Sides {
         Self { right_side: lower, ceiling: upper, ..Self::new(Relation::AtLeast) }
     }
 
-    fn limits(self) -> (f64, f64) {
+    pub(crate) fn limits(self) -> (f64, f64) {
         let side = self.right_side;
         match (self.relation, self.range) {
             (Relation::AtMost, None) => (f64::NEG_INFINITY, side),
@@ -81,7 +88,7 @@ impl Parsed {
     }
 
     pub(crate) fn add_column(&mut self, source: &Source, draft: DraftColumn) -> Result<(), Error> {
-        let DraftColumn { name, cost, lower, upper, is_integer, line } = draft;
+        let DraftColumn { name, cost, lower, upper, is_integer, line, .. } = draft;
         let column = if is_integer { Column::integer(name) } else { Column::continuous(name) };
         let added = self.model.add_column(column.with_cost(cost).with_bounds(lower, upper));
         let hint = match lower == 0.0 && upper < 0.0 {
@@ -101,69 +108,136 @@ impl Parsed {
     }
 }
 
-#[derive(Clone, Debug)]
 pub(crate) struct Draft {
     pub(crate) sense: Sense,
     pub(crate) constant: f64,
     pub(crate) columns: Vec<DraftColumn>,
     pub(crate) rows: Vec<DraftRow>,
     pub(crate) notes: Vec<String>,
-    column_indices: HashMap<String, usize>,
-    row_indices: HashMap<String, usize>,
+    column_names: Names,
+    row_names: Names,
+    /// The columns with a bound that a later line changed.
+    rebounded: BTreeSet<usize>,
 }
 
-impl Draft {
-    pub(crate) fn new() -> Self {
+impl Default for Draft {
+    fn default() -> Self {
         Self {
             sense: Sense::Minimize,
             constant: 0.0,
             columns: Vec::new(),
             rows: Vec::new(),
             notes: Vec::new(),
-            column_indices: HashMap::new(),
-            row_indices: HashMap::new(),
+            column_names: Names::default(),
+            row_names: Names::default(),
+            rebounded: BTreeSet::new(),
         }
     }
+}
 
+impl Draft {
     /// The index of the column with this `name`, which is added if it is new.
     pub(crate) fn mention(&mut self, name: &str, line: usize) -> usize {
-        if let Some(&index) = self.column_indices.get(name) {
-            return index;
-        }
-        self.column_indices.insert(name.into(), self.columns.len());
-        let (cost, lower, upper) = (0.0, 0.0, f64::INFINITY);
-        let name = name.into();
-        self.columns.push(DraftColumn { name, cost, lower, upper, is_integer: false, line });
-        self.columns.len() - 1
+        self.find_column(name).unwrap_or_else(|| {
+            self.column_names.insert(name, self.columns.len());
+            self.columns.push(DraftColumn {
+                name: name.into(),
+                cost: 0.0,
+                lower: 0.0,
+                upper: f64::INFINITY,
+                is_integer: false,
+                is_bounded: [false; 2],
+                line,
+            });
+            self.columns.len() - 1
+        })
     }
 
+    /// Sets the lower bound of a column, the upper, or both.
+    pub(crate) fn set_bounds(&mut self, index: usize, (lower, upper): Limits, line: usize) {
+        let column = &mut self.columns[index];
+        let sides = [(&mut column.lower, lower), (&mut column.upper, upper)];
+        for ((bound, value), is_given) in sides.into_iter().zip(&mut column.is_bounded) {
+            let Some(value) = value else { continue };
+            if *is_given && *bound != value {
+                self.rebounded.insert(index);
+            }
+            (*bound, *is_given) = (value, true);
+        }
+        column.line = line;
+    }
+
+    /// A row with an empty name gets one when the draft is [closed](Self::close).
     pub(crate) fn add_row(&mut self, row: DraftRow) -> Result<(), String> {
-        if let Some(first) = self.row_indices.insert(row.name.clone(), self.rows.len()) {
+        if let Some(first) = self.find_row(&row.name) {
             let (name, line) = (quote(&row.name), self.rows[first].line);
             return Err(format!("the row name {name} was already used on line {line}"));
+        }
+        if !row.name.is_empty() {
+            self.row_names.insert(&row.name, self.rows.len());
         }
         self.rows.push(row);
         Ok(())
     }
 
+    pub(crate) fn find_column(&self, name: &str) -> Option<usize> {
+        self.column_names.find(name, |index| &self.columns[index].name)
+    }
+
+    pub(crate) fn find_row(&self, name: &str) -> Option<usize> {
+        self.row_names.find(name, |index| &self.rows[index].name)
+    }
+
     pub(crate) fn column(&self, name: &str) -> Result<usize, String> {
-        let index = self.column_indices.get(name).copied();
-        index.ok_or_else(|| format!("the model has no column {}", quote(name)))
+        self.find_column(name).ok_or_else(|| format!("the model has no column {}", quote(name)))
     }
 
     pub(crate) fn row(&self, name: &str) -> Result<usize, String> {
-        let index = self.row_indices.get(name).copied();
-        index.ok_or_else(|| format!("the model has no row {}", quote(name)))
+        self.find_row(name).ok_or_else(|| format!("the model has no row {}", quote(name)))
+    }
+
+    /// Notes that `what` holds for some `columns`, if there are any.
+    pub(crate) fn note_columns(&mut self, what: &str, columns: impl IntoIterator<Item = usize>) {
+        let names = columns.into_iter().map(|index| self.columns[index].name.as_str());
+        self.notes.extend(note(what, names));
+    }
+
+    /// Calls rows without a name `c1`, `c2` and so on by their place, and notes the changed bounds.
+    pub(crate) fn close(&mut self) {
+        for index in 0..self.rows.len() {
+            if self.rows[index].name.is_empty() {
+                let mut name = format!("c{}", index + 1);
+                while self.find_row(&name).is_some() {
+                    name.push('_');
+                }
+                self.rows[index].name = name;
+            }
+        }
+        let rebounded = std::mem::take(&mut self.rebounded);
+        self.note_columns("of two values for the same bound, the later one is used", rebounded);
     }
 
     pub(crate) fn finish(self, source: &Source) -> Result<Parsed, Error> {
         if self.columns.is_empty() {
             return Err(source.error("expected a model, but it has no variable"));
         }
+        drop((self.column_names, self.row_names));
         let mut parsed = Parsed::new(self.sense, self.notes);
         parsed.model.set_constant(self.constant).map_err(|error| source.error(error))?;
-        self.columns.into_iter().try_for_each(|column| parsed.add_column(source, column))?;
-        self.rows.into_iter().try_for_each(|row| parsed.add_row(source, row).map(drop))?;
+        released(self.columns).try_for_each(|column| parsed.add_column(source, column))?;
+        released(self.rows).try_for_each(|row| parsed.add_row(source, row).map(drop))?;
         Ok(parsed)
     }
+}
+
+/// The `items` in order. Their memory is given back on the way, so that draft and model do not add up.
+fn released<T>(mut items: Vec<T>) -> impl Iterator<Item = T> {
+    const STEP: usize = 1 << 14;
+    items.reverse();
+    std::iter::from_fn(move || {
+        if items.len().is_multiple_of(STEP) {
+            items.shrink_to_fit();
+        }
+        items.pop()
+    })
 }

@@ -16,18 +16,19 @@ pub(crate) enum Kind {
 
 impl Kind {
     pub(crate) fn of(text: &str) -> Option<Self> {
-        let mut lines = words::lines(text, &['*', '\\']).map(|(_, line)| line);
-        let first = lines.next()?.split(|c: char| c.is_whitespace() || c == '\\');
-        let word = first.into_iter().find(|word| !word.is_empty())?;
-        let has_line = |keyword| lines.clone().any(|line| is_any(line.trim(), &[keyword]));
+        let lines = words::lines(text, &['*', '\\', '$']).map(|(_, line)| line.trim_start());
+        let mut starts = lines.filter_map(|line| line.split([' ', '\t', '\\']).next()).peekable();
+        let word = *starts.peek()?;
         // TSPLIB's files start with `NAME` too.
-        if is_any(word, &["NAME", "ROWS", "OBJSENSE", "OBJNAME"]) && has_line("ROWS") {
+        if is_any(word, &["NAME", "ROWS", "OBJSENSE", "OBJSENS", "OBJNAME"])
+            && starts.any(|start| is_any(start, &["ROWS"]))
+        {
             return Some(Self::Mps);
         }
         let starts: [(&[&str], Self); 5] = [
             (&MINIMIZE, Self::Lp),
             (&MAXIMIZE, Self::Lp),
-            (&["PRESOLVED", "NBLOCKS", "CONSDEFAULTMASTER"], Self::Dec),
+            (&["PRESOLVED", "NBLOCKS", "CONSDEFAULTMASTER", "INCOMPLETE"], Self::Dec),
             (&["TIME"], Self::Time),
             (&["STOCH"], Self::Stoch),
         ];

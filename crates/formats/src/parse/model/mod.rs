@@ -6,6 +6,7 @@ pub(crate) mod draft;
 pub(crate) mod kind;
 pub(crate) mod lp;
 pub(crate) mod mps;
+mod names;
 pub(crate) mod roster;
 pub(crate) mod smps;
 pub(crate) mod words;

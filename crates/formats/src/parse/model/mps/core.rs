@@ -1,10 +1,10 @@
 //! What the data lines of an MPS file add up to.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use crate::error::quote;
-use crate::parse::model::draft::{Draft, DraftRow, Relation, Sides};
-use crate::parse::model::words::{is_any, number, some_of, unsupported};
+use crate::parse::model::draft::{Draft, DraftColumn, DraftRow, Relation, Sides};
+use crate::parse::model::words::{is_any, note, number, unsupported};
 
 /// What the name of a row refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +33,7 @@ impl Set {
 }
 
 /// An MPS file, with the names that the other files of an SMPS problem refer to.
+#[derive(Default)]
 pub(crate) struct Core {
     pub(crate) draft: Draft,
     pub(crate) right_sides: Set,
@@ -40,43 +41,52 @@ pub(crate) struct Core {
     bounds: Set,
     pub(super) objective: Option<String>,
     has_objective: bool,
+    /// The right side of the objective, and the factor that makes it the constant.
+    objective_side: Option<f64>,
+    pub(crate) constant_sign: f64,
     dropped: HashSet<String>,
     is_in_markers: bool,
-    /// The columns between integer markers that have no bound so far.
-    unbounded_integers: HashSet<usize>,
-    entries: HashMap<(Entry, Target), f64>,
-}
-
-/// What may be given once for a row.
-#[derive(PartialEq, Eq, Hash)]
-enum Entry {
-    Column(usize),
-    RightSide,
-    Range,
+    /// For each column, whether it has a cost, and for each row, whether it has a right side.
+    has_cost: Vec<bool>,
+    has_side: Vec<bool>,
+    /// Coefficients by row and column that came after one of a later column. The rows' own terms ascend,
+    /// which shows a repeated one without a table of all.
+    stragglers: BTreeMap<(usize, usize), f64>,
+    /// The column of the last line, since the next line tends to be about it or its successor.
+    recent: usize,
 }
 
 impl Core {
-    pub(super) fn new() -> Self {
-        Self {
-            draft: Draft::new(),
-            right_sides: Set::default(),
-            ranges: Set::default(),
-            bounds: Set::default(),
-            objective: None,
-            has_objective: false,
-            dropped: HashSet::new(),
-            is_in_markers: false,
-            unbounded_integers: HashSet::new(),
-            entries: HashMap::new(),
+    pub(crate) fn target(&self, name: &str) -> Result<Target, String> {
+        match self.has_objective && self.objective.as_deref() == Some(name) {
+            true => Ok(Target::Objective),
+            false => match self.draft.find_row(name) {
+                None if self.dropped.contains(name) => Ok(Target::Dropped),
+                None => self.draft.row(name).map(Target::Row),
+                Some(row) => Ok(Target::Row(row)),
+            },
         }
     }
 
-    pub(crate) fn target(&self, name: &str) -> Result<Target, String> {
-        self.draft.row(name).map(Target::Row).or_else(|unknown| match &self.objective {
-            Some(objective) if objective == name => Ok(Target::Objective),
-            _ if self.dropped.contains(name) => Ok(Target::Dropped),
-            _ => Err(unknown),
-        })
+    /// Whether a column, a row or a set has this `name`.
+    pub(crate) fn knows(&self, name: &str) -> bool {
+        let sets = [&self.right_sides, &self.ranges];
+        self.draft.find_column(name).is_some()
+            || self.target(name).is_ok()
+            || sets.iter().any(|set| set.name.as_deref() == Some(name))
+    }
+
+    fn recent_column(&self, name: &str) -> Option<usize> {
+        let is_named =
+            |index| self.draft.columns.get(index).is_some_and(|c: &DraftColumn| c.name == name);
+        (self.recent..self.recent + 2).find(|&index| is_named(index))
+    }
+
+    pub(super) fn mention(&mut self, name: &str, line: usize) -> usize {
+        self.recent = self.recent_column(name).unwrap_or_else(|| self.draft.mention(name, line));
+        self.has_cost.resize(self.draft.columns.len(), false);
+        self.draft.columns[self.recent].is_integer |= self.is_in_markers;
+        self.recent
     }
 
     pub(super) fn read_row(&mut self, fields: &[&str], line: usize) -> Result<(), String> {
@@ -84,9 +94,10 @@ impl Core {
             return Err(shape("the type of a row and its name", fields));
         };
         let is_named_objective = !self.has_objective && self.objective.as_deref() == Some(name);
-        if !is_named_objective
-            && matches!(self.target(name), Ok(Target::Objective | Target::Dropped))
-            || (is_any(kind, &["N"]) && self.draft.row(name).is_ok())
+        let is_free = is_any(kind, &["N"]);
+        if (self.has_objective && self.objective.as_deref() == Some(name))
+            || self.dropped.contains(name)
+            || (is_free && self.draft.find_row(name).is_some())
         {
             return Err(format!("the row name {} was already used", quote(name)));
         }
@@ -105,6 +116,7 @@ impl Core {
             _ => return Err(format!("expected the row type N, L, G or E, found {}", quote(kind))),
         };
         let sides = Sides::new(relation);
+        self.has_side.push(false);
         self.draft.add_row(DraftRow { name: name.into(), terms: Vec::new(), sides, line })
     }
 
@@ -122,19 +134,38 @@ impl Core {
         if !matches!(fields.len(), 3 | 5) {
             return Err(shape("a column, then one or two rows with their values", fields));
         }
-        let column = self.draft.mention(fields[0], line);
-        if self.is_in_markers {
-            self.draft.columns[column].is_integer = true;
-            self.unbounded_integers.insert(column);
-        }
+        let column = self.mention(fields[0], line);
         for pair in fields[1..].chunks(2) {
-            match self.entry(Entry::Column(column), pair)? {
-                (Target::Objective, value) => self.draft.columns[column].cost = value,
-                (Target::Row(row), value) => self.draft.rows[row].terms.push((column, value)),
-                (Target::Dropped, _) => {}
+            let (target, value) = (self.target(pair[0])?, number(pair[1])?);
+            let is_new = match target {
+                Target::Objective => {
+                    self.draft.columns[column].cost = value;
+                    !std::mem::replace(&mut self.has_cost[column], true)
+                }
+                Target::Row(row) => self.add_term(row, column, value),
+                Target::Dropped => true,
+            };
+            // Some readers would add the two.
+            if !is_new {
+                return Err(already_given(pair[0]));
             }
         }
         Ok(())
+    }
+
+    /// Returns whether the `row` had no term of this `column`.
+    fn add_term(&mut self, row: usize, column: usize, value: f64) -> bool {
+        let terms = &mut self.draft.rows[row].terms;
+        if terms.last().is_none_or(|last| last.0 < column) {
+            // Doubling would leave a quarter of the matrix's memory unused.
+            if terms.len() == terms.capacity() {
+                terms.reserve_exact(4 + terms.len() / 4);
+            }
+            terms.push((column, value));
+            return true;
+        }
+        terms.binary_search_by_key(&column, |term| term.0).is_err()
+            && self.stragglers.insert((row, column), value).is_none()
     }
 
     /// Reads a line of right sides or, if `is_range`, of ranges. The name of the set may be missing.
@@ -146,66 +177,67 @@ impl Core {
         let set = if is_range { &mut self.ranges } else { &mut self.right_sides };
         let is_used = name.first().is_none_or(|name| set.admits(name));
         for pair in pairs.chunks(2) {
-            if !is_used {
-                self.target(pair[0]).and(number(pair[1]))?;
-                continue;
-            }
-            match self.entry(if is_range { Entry::Range } else { Entry::RightSide }, pair)? {
-                (Target::Objective, _) if is_range => {
+            let (target, value) = (self.target(pair[0])?, number(pair[1])?);
+            let earlier = match target {
+                _ if !is_used => None,
+                Target::Objective if is_range => {
                     return Err("the objective cannot have a range".into());
                 }
-                (Target::Objective, value) => self.draft.constant = -value,
-                (Target::Row(row), value) if is_range => {
-                    self.draft.rows[row].sides.range = Some(value)
+                Target::Objective => self.objective_side.replace(value),
+                Target::Row(row) if is_range => self.draft.rows[row].sides.range.replace(value),
+                Target::Row(row) => {
+                    let side = std::mem::replace(&mut self.draft.rows[row].sides.right_side, value);
+                    std::mem::replace(&mut self.has_side[row], true).then_some(side)
                 }
-                (Target::Row(row), value) => self.draft.rows[row].sides.right_side = value,
-                (Target::Dropped, _) => {}
+                Target::Dropped => None,
+            };
+            if earlier.is_some_and(|earlier| earlier != value) {
+                return Err(already_given(pair[0]));
             }
         }
         Ok(())
     }
 
     pub(super) fn read_bound(&mut self, fields: &[&str], line: usize) -> Result<(), String> {
-        let kind = fields[0].to_ascii_uppercase();
-        let needs_value = match &*kind {
-            "UP" | "LO" | "FX" | "LI" | "UI" => true,
-            "FR" | "MI" | "PL" | "BV" => false,
-            "SC" | "SI" => return Err(unsupported(&kind, "semi-continuous variables")),
+        let kind = <[u8; 2]>::try_from(fields[0].as_bytes()).unwrap_or_default();
+        let kind = &kind.map(|letter| letter.to_ascii_uppercase());
+        let needs_value = match kind {
+            b"UP" | b"LO" | b"FX" | b"LI" | b"UI" => true,
+            b"FR" | b"MI" | b"PL" | b"BV" => false,
+            b"SC" | b"SI" => return Err(unsupported(fields[0], "semi-continuous variables")),
             _ => return Err(format!("expected the type of a bound, found {}", quote(fields[0]))),
         };
+        let column = |name| self.recent_column(name).or_else(|| self.draft.find_column(name));
         let (set, name, value) = match fields[1..] {
             [set, name, value] => (Some(set), name, number(value)?),
-            [set, name] if !needs_value && self.draft.column(name).is_ok() => {
+            [set, name] if !needs_value && (column(name).is_some() || number(name).is_err()) => {
                 (Some(set), name, 0.0)
             }
-            [set, name] if !needs_value && number(name).is_err() => (Some(set), name, 0.0),
             [name, value] => (None, name, number(value)?),
             [name] if !needs_value => (None, name, 0.0),
             _ => return Err(shape("a type of bound, a name, a column and a value", fields)),
         };
-        let index = self.draft.column(name)?;
+        self.recent = column(name).map_or_else(|| self.draft.column(name), Ok)?;
         if !set.is_none_or(|set| self.bounds.admits(set)) {
             return Ok(());
         }
-        self.unbounded_integers.remove(&index);
-        let column = &mut self.draft.columns[index];
-        (column.lower, column.upper) = match &*kind {
-            "UP" | "UI" => (column.lower, value),
-            "LO" | "LI" => (value, column.upper),
-            "FX" => (value, value),
-            "MI" => (f64::NEG_INFINITY, column.upper),
-            "PL" => (column.lower, f64::INFINITY),
-            "BV" => (0.0, 1.0),
-            _ => (f64::NEG_INFINITY, f64::INFINITY),
+        let bounds = match kind {
+            b"UP" | b"UI" => (None, Some(value)),
+            b"LO" | b"LI" => (Some(value), None),
+            b"FX" => (Some(value), Some(value)),
+            b"MI" => (Some(f64::NEG_INFINITY), None),
+            b"PL" => (None, Some(f64::INFINITY)),
+            b"BV" => (Some(0.0), Some(1.0)),
+            _ => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
         };
-        column.is_integer |= matches!(&*kind, "BV" | "LI" | "UI");
-        column.line = line;
+        self.draft.set_bounds(self.recent, bounds, line);
+        self.draft.columns[self.recent].is_integer |= matches!(kind, b"BV" | b"LI" | b"UI");
         Ok(())
     }
 
     /// Applies the defaults that depend on the whole file, and notes them.
     pub(super) fn close(&mut self) -> Result<(), String> {
-        let Draft { columns, notes, .. } = &mut self.draft;
+        let Draft { columns, rows, notes, constant, .. } = &mut self.draft;
         match &self.objective {
             Some(name) if !self.has_objective => {
                 return Err(format!(
@@ -216,40 +248,32 @@ impl Core {
             Some(_) => {}
             None => notes.push("the file has no row of type N, so the objective is zero".into()),
         }
-        self.unbounded_integers.iter().for_each(|&column| columns[column].upper = 1.0);
-        let binaries = self.unbounded_integers.iter().map(|&column| &columns[column].name);
-        let lists = [
-            ("integer columns without a bound are taken as binary", sorted(binaries)),
-            ("further rows of type N are left out", sorted(&self.dropped)),
-            ("further sets of right sides are left out", sorted(&self.right_sides.others)),
-            ("further sets of ranges are left out", sorted(&self.ranges.others)),
-            ("further sets of bounds are left out", sorted(&self.bounds.others)),
-        ];
-        for (what, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
-            notes.push(format!("{what}: {}", some_of(names.into_iter())));
+        *constant = self.objective_side.unwrap_or(0.0);
+        for ((row, column), value) in std::mem::take(&mut self.stragglers) {
+            rows[row].terms.push((column, value));
         }
-        self.entries = HashMap::new();
+        rows.iter_mut().for_each(|row| row.terms.sort_unstable_by_key(|term| term.0));
+        let binaries = columns.iter_mut().filter(|c| c.is_integer && c.is_bounded == [false; 2]);
+        let binaries = binaries.map(|column| {
+            column.upper = 1.0;
+            column.name.as_str()
+        });
+        notes.extend(note("integer columns without a bound are taken as binary", binaries));
+        for (what, names) in [
+            ("further rows of type N are left out", &self.dropped),
+            ("further sets of right sides are left out", &self.right_sides.others),
+            ("further sets of ranges are left out", &self.ranges.others),
+            ("further sets of bounds are left out", &self.bounds.others),
+        ] {
+            notes.extend(note(what, names.iter().map(String::as_str)));
+        }
+        self.draft.close();
         Ok(())
-    }
-
-    /// Reads a `pair` of a row and a value, for this `entry` of the row. A side may be repeated, but
-    /// not changed. A coefficient may not, since some readers would add the two.
-    fn entry(&mut self, entry: Entry, pair: &[&str]) -> Result<(Target, f64), String> {
-        let (target, value) = (self.target(pair[0])?, number(pair[1])?);
-        let may_repeat = !matches!(entry, Entry::Column(_));
-        let earlier =
-            self.entries.insert((entry, target), value).filter(|_| target != Target::Dropped);
-        if earlier.is_some_and(|earlier| earlier != value || !may_repeat) {
-            return Err(format!("this entry of row {} was already given", quote(pair[0])));
-        }
-        Ok((target, value))
     }
 }
 
-fn sorted<'n>(names: impl IntoIterator<Item = &'n String>) -> Vec<&'n str> {
-    let mut names: Vec<_> = names.into_iter().map(String::as_str).collect();
-    names.sort_unstable();
-    names
+fn already_given(row: &str) -> String {
+    format!("this entry of row {} was already given", quote(row))
 }
 
 /// The message for a line with the wrong number of `fields`.

@@ -21,22 +21,34 @@ impl Layout {
         })
     }
 
-    /// The fields that are not empty. A line that does not fit the fixed places is split as a free one.
-    pub(crate) fn fields(self, line: &str) -> Vec<&str> {
-        let fixed = (self == Self::Fixed).then(|| fixed_fields(line)).flatten();
-        fixed.unwrap_or_else(|| line.split_whitespace().collect())
+    /// Replaces `fields` by those of `line` that are not empty. A comment, or a line that does not fit the
+    /// fixed places, is split as a free one.
+    pub(crate) fn split<'t>(self, line: &'t str, fields: &mut Vec<&'t str>) {
+        fields.clear();
+        if self == Self::Free
+            || line.contains('\t')
+            || split_fixed(line.trim_end(), fields).is_none()
+        {
+            fields.clear();
+            fields.extend(line.split_ascii_whitespace());
+        }
     }
 }
 
-fn fixed_fields(line: &str) -> Option<Vec<&str>> {
+fn split_fixed<'t>(line: &'t str, fields: &mut Vec<&'t str>) -> Option<()> {
     let part = |start: usize, end: usize| line.get(start.min(line.len())..end.min(line.len()));
-    let (mut fields, mut position) = (Vec::new(), 0);
+    let mut position = 0;
     for (start, end) in FIXED_FIELDS {
         if !part(position, start)?.trim().is_empty() {
             return None;
         }
+        let rest = part(start, line.len())?;
+        if rest.starts_with("$ ") && !fields.is_empty() {
+            fields.extend(rest.split_ascii_whitespace());
+            return Some(());
+        }
         fields.extend(Some(part(start, end)?.trim()).filter(|field| !field.is_empty()));
         position = end;
     }
-    (position >= line.len() && !line.contains('\t')).then_some(fields)
+    (position >= line.len()).then_some(())
 }

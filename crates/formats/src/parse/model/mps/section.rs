@@ -1,10 +1,12 @@
 //! The headers of an MPS file.
 
 use crate::error::quote;
-use crate::parse::model::words::{is_any, unsupported};
+use crate::parse::model::words::{is_any, number, unsupported};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Section {
+    #[default]
+    Start,
     Name,
     Sense,
     ObjectiveName,
@@ -44,26 +46,32 @@ pub(super) fn check_supported(word: &str) -> Result<(), String> {
 }
 
 impl Section {
-    /// The section that `line` opens, if it is a header. Free files need not indent their data, so a
-    /// header is known by its shape too.
-    pub(super) fn opened_by(line: &str, current: Option<Self>) -> Result<Option<Self>, String> {
-        let mut words = line.split_whitespace();
-        let (word, others) = (words.next().unwrap_or_default(), words.count());
-        let is_indented = line.starts_with(char::is_whitespace);
-        let is_in_head = matches!(current, None | Some(Self::Name));
-        if is_indented && others > 0 && !is_in_head {
+    /// Whether it comes before the rows.
+    pub(super) fn is_head(self) -> bool {
+        matches!(self, Self::Start | Self::Name | Self::Sense | Self::ObjectiveName)
+    }
+
+    /// The section that a line of these `fields` opens, if it is a header. Free files need not indent
+    /// their data, and any keyword may be a name, so a header is known by its shape too.
+    pub(super) fn next(self, fields: &[&str], is_indented: bool) -> Result<Option<Self>, String> {
+        let word = fields[0];
+        let may_be_data = match fields {
+            [_] => false,
+            _ if self.is_head() => false,
+            [_, second] => is_indented || number(second).is_ok(),
+            _ => is_indented || !is_any(word, &["CSECTION"]),
+        };
+        if may_be_data {
             return Ok(None);
         }
         let known = SECTIONS.iter().find(|(keywords, _)| is_any(word, keywords));
         match known.map(|&(_, section)| section) {
-            Some(Self::Name) => Ok(current.is_none().then_some(Self::Name)),
-            Some(section) => Ok((others <= 1).then_some(section)),
-            None if matches!(current, Some(Self::Sense | Self::ObjectiveName)) => Ok(None),
+            Some(Self::Name) => Ok(self.is_head().then_some(Self::Name)),
+            Some(section) => Ok(Some(section)),
+            None if matches!(self, Self::Sense | Self::ObjectiveName) => Ok(None),
             None => {
-                if !is_indented || others == 0 {
-                    check_supported(word)?;
-                }
-                match others == 0 && !is_indented {
+                check_supported(word)?;
+                match fields.len() == 1 && !is_indented {
                     true => Err(format!("the section {} is not supported", quote(word))),
                     false => Ok(None),
                 }

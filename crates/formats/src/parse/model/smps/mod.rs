@@ -21,7 +21,7 @@ pub(crate) fn parse(
 ) -> Result<(Parsed, Blocks), Error> {
     let stages = Layout::either(|layout| time::parse(time, core, layout))?;
     stages.check(source, core)?;
-    let factors = Layout::either(|layout| stoch::parse(stoch, core, &stages, layout))?;
-    let notes = outcomes::check(stoch, &factors, extensive::most_scenarios(core))?;
+    let mut factors = Layout::either(|layout| stoch::parse(stoch, core, &stages, layout))?;
+    let notes = outcomes::normalize(stoch, &mut factors, extensive::most_scenarios(core))?;
     extensive::build(source, core, &stages, &factors, notes)
 }

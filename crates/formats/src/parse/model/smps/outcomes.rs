@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use crate::error::quote;
 use crate::{Error, Source};
 
-/// Probabilities may miss a sum of 1 by this much, as they do when printed with few digits.
-const ROUNDED_SUM: f64 = 1e-2;
+/// Probabilities may always miss a sum of 1 by the first amount, and never by more than the second.
+/// In between, the rounding of their digits must explain it.
+const ROUNDED_SUM: (f64, f64) = (1e-2, 1e-1);
+/// A probability such as 0.3 is taken to mean 0.30, or else a missing outcome would pass for rounding.
+const COARSEST_UNIT: f64 = 1e-2;
 /// A smaller difference is that of floating point, and not worth a note.
 const EXACT_SUM: f64 = 1e-9;
 
@@ -35,6 +38,8 @@ pub(super) struct Outcome {
 pub(super) struct Factor {
     pub(super) name: String,
     pub(super) line: usize,
+    /// The unit of the finest digit among its probabilities.
+    pub(super) unit: f64,
     pub(super) outcomes: Vec<Outcome>,
 }
 
@@ -44,32 +49,40 @@ pub(super) struct Scenario {
     pub(super) values: BTreeMap<Entry, f64>,
 }
 
-/// Checks the probabilities, and that there are at `most` so many scenarios. Returns notes.
-pub(super) fn check(
+/// Rescales rounded probabilities, and checks that there are at `most` so many scenarios. Returns notes.
+pub(super) fn normalize(
     source: &Source,
-    factors: &[Factor],
+    factors: &mut [Factor],
     most: usize,
 ) -> Result<Vec<String>, Error> {
-    let count_of =
-        |factors: &[Factor]| factors.iter().map(|f| f.outcomes.len() as f64).product::<f64>();
-    let (mut count, mut total) = (1.0, 1.0);
-    for factor in factors {
-        let sum: f64 = factor.outcomes.iter().map(|outcome| outcome.probability).sum();
-        if (sum - 1.0).abs() > ROUNDED_SUM {
-            let fault =
-                format!("the probabilities of {} add up to {sum}, not to 1", quote(&factor.name));
-            return Err(source.error_at(factor.line, fault));
+    let all: f64 = factors.iter().map(|factor| factor.outcomes.len() as f64).product();
+    let (mut count, mut rescaled) = (1.0, Vec::new());
+    for Factor { name, line, unit, outcomes } in factors {
+        let sum: f64 = outcomes.iter().map(|outcome| outcome.probability).sum();
+        let rounding = outcomes.len() as f64 * unit.min(COARSEST_UNIT) / 2.0;
+        let shown = (sum / EXACT_SUM).round() / EXACT_SUM.recip().round();
+        let finding = || format!("the probabilities of {} add up to {shown}", quote(name));
+        if (sum - 1.0).abs() > rounding.clamp(ROUNDED_SUM.0, ROUNDED_SUM.1) + EXACT_SUM {
+            return Err(source.error_at(*line, format!("{}, not to 1", finding())));
         }
-        (count, total) = (count * factor.outcomes.len() as f64, total * sum);
+        if (sum - 1.0).abs() > EXACT_SUM {
+            outcomes.iter_mut().for_each(|outcome| outcome.probability /= sum);
+            rescaled.push(finding());
+        }
+        count *= outcomes.len() as f64;
         if count > most as f64 {
-            let all = count_of(factors);
-            return Err(source.error_at(factor.line, format!(
+            return Err(source.error_at(*line, format!(
                 "the outcomes combine into {all:.3e} scenarios, but at most {most} of this size can be held: draw a sample, and list it under SCENARIOS"
             )));
         }
     }
-    let note = format!("the probabilities add up to {total:.9}, and are used as they are");
-    Ok(((total - 1.0).abs() > EXACT_SUM).then_some(note).into_iter().collect())
+    Ok(match &rescaled[..] {
+        [] => Vec::new(),
+        [only] => vec![format!("{only}, and are rescaled to 1")],
+        [first, others @ ..] => {
+            vec![format!("{first}, and are rescaled to 1, as are those of {} more", others.len())]
+        }
+    })
 }
 
 /// Every combination of the factors' outcomes, of which there must be few enough to count.

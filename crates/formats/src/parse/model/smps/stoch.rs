@@ -71,10 +71,11 @@ pub(super) fn parse(
         owners: BTreeMap::new(),
         open: None,
     };
-    let last = each_line(source, (Kind::Stoch, &HEADERS), layout, |line, number| match line {
-        Line::Header(words) => reader.read_header(words),
-        Line::Data(fields) => reader.read_data(fields, number),
-    })?;
+    let last =
+        each_line((source, core), (Kind::Stoch, &HEADERS), layout, |line, number| match line {
+            Line::Header(words) => reader.read_header(words),
+            Line::Data(fields) => reader.read_data(fields, number),
+        })?;
     if reader.factors.is_empty() {
         return Err(source.error_at(last, "expected scenarios or random entries, found none"));
     }
@@ -113,6 +114,13 @@ impl Reader<'_> {
             return Err(shape("SCENARIOS, INDEP or BLOCKS", fields));
         };
         match (section, fields) {
+            (Section::Scenarios | Section::Blocks, [column @ ("SC" | "BL"), row, value, ..])
+                if self.core.knows(column)
+                    && self.core.target(row).is_ok()
+                    && number(value).is_ok() =>
+            {
+                self.read_entries(fields, change)
+            }
             (Section::Scenarios, ["SC", name, parent, probability, period @ ..])
                 if period.len() <= 1 =>
             {
@@ -155,15 +163,16 @@ impl Reader<'_> {
         line: usize,
     ) -> Result<(&mut Outcome, usize), String> {
         period.iter().try_for_each(|period| self.stages.is_late(period).map(drop))?;
-        let probability = number(probability)?;
+        let (unit, probability) = (last_digit(probability), number(probability)?);
         if !(0.0..=1.0).contains(&probability) {
             return Err(format!("expected a probability from 0 to 1, found {probability}"));
         }
         let factor = *self.factors_by_name.entry((section, name.into())).or_insert_with(|| {
-            self.factors.push(Factor { name: name.into(), line, outcomes: Vec::new() });
+            self.factors.push(Factor { name: name.into(), line, unit, outcomes: Vec::new() });
             self.factors.len() - 1
         });
         self.open = Some(factor);
+        self.factors[factor].unit = unit.min(self.factors[factor].unit);
         let outcomes = &mut self.factors[factor].outcomes;
         let index = outcomes.len();
         outcomes.push(Outcome { name: None, probability, parent: None, values: BTreeMap::new() });
@@ -216,9 +225,8 @@ impl Reader<'_> {
         }
         for pair in fields[1..].chunks(2) {
             let (entry, value) = (self.entry(fields[0], pair[0])?, number(pair[1])?);
-            // The right side of the objective is the negative of its constant.
-            let is_negated = entry == Entry::Constant && change != Change::Multiply;
-            self.set(entry, if is_negated { -value } else { value }, change)?;
+            let is_side = entry == Entry::Constant && change != Change::Multiply;
+            self.set(entry, if is_side { self.core.constant_sign * value } else { value }, change)?;
         }
         Ok(())
     }
@@ -235,6 +243,10 @@ impl Reader<'_> {
             (_, Target::Dropped) => {
                 Err(format!("row {} is neither the objective nor a constraint", quote(row)))
             }
+            (Ok(_), _) if core.right_sides.name.as_deref() == Some(column) => Err(format!(
+                "{} names both a column and the right sides: rename one in the core",
+                quote(column)
+            )),
             (Ok(column), Target::Objective) => Ok(Entry::Cost(column)),
             (Ok(column), Target::Row(row)) => Ok(Entry::Coefficient { row, column }),
             (_, Target::Objective) if is_side => Ok(Entry::Constant),
@@ -272,9 +284,16 @@ impl Reader<'_> {
             Entry::RightSide(row) => draft.rows[row].sides.right_side,
             Entry::Range(row) => draft.rows[row].sides.range.unwrap_or(0.0),
             Entry::Coefficient { row, column } => {
-                let term = draft.rows[row].terms.iter().find(|term| term.0 == column);
-                term.map_or(0.0, |term| term.1)
+                let terms = &draft.rows[row].terms;
+                terms.binary_search_by_key(&column, |term| term.0).map_or(0.0, |at| terms[at].1)
             }
         }
     }
+}
+
+/// The unit of the last digit that a `number` shows.
+fn last_digit(number: &str) -> f64 {
+    let (digits, exponent) = number.split_once(['e', 'E', 'd', 'D']).unwrap_or((number, "0"));
+    let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    10_f64.powf(exponent.parse().unwrap_or(0.0) - decimals as f64)
 }

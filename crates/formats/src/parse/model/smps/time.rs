@@ -68,7 +68,7 @@ pub(super) fn parse(source: &Source, core: &Core, layout: Layout) -> Result<Stag
         rows: vec![None; core.draft.rows.len()],
     };
     let headers = (Kind::Time, &["PERIODS", "ROWS", "COLUMNS"][..]);
-    let last = each_line(source, headers, layout, |line, _| reader.read(line))?;
+    let last = each_line((source, core), headers, layout, |line, _| reader.read(line))?;
     reader.finish().map_err(|fault| source.error_at(last, fault))
 }
 
@@ -76,8 +76,9 @@ impl Reader<'_> {
     fn read(&mut self, line: Line<'_>) -> Result<(), String> {
         match (line, self.section) {
             (Line::Header(["PERIODS", ..]), _) => self.section = Section::Periods,
-            (Line::Header(["ROWS", ..]), _) => self.section = Section::Rows,
-            (Line::Header(_), _) => self.section = Section::Columns,
+            (Line::Header(["ROWS"]), _) => self.section = Section::Rows,
+            (Line::Header(["COLUMNS"]), _) => self.section = Section::Columns,
+            (Line::Header(words), _) => return Err(shape("ROWS or COLUMNS alone", words)),
             (Line::Data([name]), Section::Periods) => self.add_period(name).map(drop)?,
             (Line::Data([column, row, name]), Section::Periods) => {
                 let is_late = self.add_period(name)?;
@@ -119,6 +120,9 @@ impl Reader<'_> {
     fn add_period(&mut self, name: &str) -> Result<bool, String> {
         if self.names.len() == 2 {
             return Err(format!("{} is a third stage, and only two are supported", quote(name)));
+        }
+        if is_late(&self.names, name).is_ok() {
+            return Err(format!("the period {} was already listed", quote(name)));
         }
         self.names.push(name.trim_matches('\'').into());
         Ok(self.names.len() == 2)
