@@ -14,7 +14,19 @@ pub(crate) fn parse(source: &Source, text: &str, model: &Model) -> Result<Blocks
         words::lines(text, COMMENTS).map(|(line, text)| (line, text.trim())).collect();
     let with_line = |(line, fault): (usize, String)| source.error_at(line, fault);
     let has_pairs_only = lines.iter().all(|(_, text)| text.split_whitespace().count() == 2);
-    let roster = match (pairs(&lines, model), lists(&lines, model)) {
+    let is_numbered = |text: &str| whole(split(text).1).is_ok();
+    let by_number = lines.iter().all(|(_, text)| is_numbered(text));
+    // Rows may have numbers for names.
+    let by_name = by_number.then(|| pairs(&lines, model, false).ok()).flatten();
+    let as_pairs = match (pairs(&lines, model, by_number), by_name) {
+        (Ok(numbered), Some(named)) if numbered.blocks != named.blocks => {
+            let fault = "the rows can be read both as numbers and as names: write the blocks as a .dec file";
+            return Err(source.error_at(lines[0].0, fault));
+        }
+        (_, Some(named)) => Ok(named),
+        (outcome, None) => outcome,
+    };
+    let roster = match (as_pairs, lists(&lines, model)) {
         (Ok(pairs), Ok(lists)) if pairs.blocks != lists.blocks => {
             let fault = "the lines can be read both as pairs `block row` and as lists of rows: write the blocks as a .dec file";
             return Err(source.error_at(lines[0].0, fault));
@@ -27,15 +39,17 @@ pub(crate) fn parse(source: &Source, text: &str, model: &Model) -> Result<Blocks
     roster.finish(source)
 }
 
-/// Each line is a block and one of its rows, by number in the whole file or else by name.
-fn pairs<'m>(lines: &[(usize, &str)], model: &'m Model) -> Result<Roster<'m>, (usize, String)> {
+/// Each line is a block and one of its rows, `by_number` or else by name.
+fn pairs<'m>(
+    lines: &[(usize, &str)],
+    model: &'m Model,
+    by_number: bool,
+) -> Result<Roster<'m>, (usize, String)> {
     let mut roster = Roster::new(model);
-    let split = |text| str::split_once(text, char::is_whitespace).unwrap_or((text, ""));
-    let by_number = lines.iter().all(|(_, text)| whole(split(text).1.trim()).is_ok());
     for &(line, text) in lines {
         let (block, row) = split(text);
         let mut read = || {
-            let (block, row) = (whole(block)?, row.trim());
+            let block = whole(block)?;
             let row = if by_number { whole(row) } else { roster.row(row) }?;
             roster.assign(row, Some(block), line)
         };
@@ -73,6 +87,11 @@ fn lists<'m>(lines: &[(usize, &str)], model: &'m Model) -> Result<Roster<'m>, (u
         }
         _ => Ok(roster),
     }
+}
+
+fn split(pair: &str) -> (&str, &str) {
+    let (block, row) = pair.split_once(char::is_whitespace).unwrap_or((pair, ""));
+    (block, row.trim())
 }
 
 fn whole(word: &str) -> Result<usize, String> {

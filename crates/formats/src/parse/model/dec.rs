@@ -1,11 +1,10 @@
 //! The grammar of GCG's `.dec` files.
 
-use std::collections::HashSet;
-
+use hashbrown::HashSet;
 use ottimo_model::{Blocks, Column, Model};
 
 use super::roster::Roster;
-use super::words::{self, is_any, some_of};
+use super::words::{self, have_same_case, is_any, some_of};
 use crate::error::quote;
 use crate::{Error, Source};
 
@@ -14,7 +13,8 @@ use crate::{Error, Source};
 enum Expecting {
     Keyword,
     Presolved,
-    DefaultMaster,
+    /// A flag on the rows that are not listed, which are dualized whatever it says.
+    Flag,
     Count,
     BlockOfRows,
     BlockOfColumns,
@@ -25,12 +25,15 @@ enum Expecting {
 
 const KEYWORDS: [(&[&str], Expecting); 7] = [
     (&["PRESOLVED"], Expecting::Presolved),
-    (&["CONSDEFAULTMASTER"], Expecting::DefaultMaster),
+    (&["CONSDEFAULTMASTER", "INCOMPLETE"], Expecting::Flag),
     (&["NBLOCKS"], Expecting::Count),
     (&["BLOCK", "BLOCKCONSS", "BLOCKCONS"], Expecting::BlockOfRows),
     (&["BLOCKVARS", "BLOCKVAR"], Expecting::BlockOfColumns),
     (&["MASTERCONSS", "MASTERCONS"], Expecting::Rows(None)),
-    (&["MASTERVARS", "MASTERVAR", "LINKINGVARS", "LINKINGVAR"], Expecting::Columns),
+    (
+        &["MASTERVARS", "MASTERVAR", "STATICVARS", "STATICVAR", "LINKINGVARS", "LINKINGVAR"],
+        Expecting::Columns,
+    ),
 ];
 
 /// The blocks, and notes on what was assumed.
@@ -43,13 +46,18 @@ pub(crate) fn parse(
         roster: Roster::new(model),
         columns: model.columns().iter().map(Column::name).collect(),
         expecting: Expecting::Keyword,
+        keyword: "",
         count: None,
         is_presolved: false,
         has_columns: false,
     };
     let mut last = 1;
-    for (line, content) in words::lines(text, &['\\']) {
-        reader.read_line(content.trim(), line).map_err(|fault| source.error_at(line, fault))?;
+    let lines = words::lines(text, &['\\']);
+    let split = |(line, content)| reader.split(content).into_iter().map(move |word| (line, word));
+    let words: Vec<_> = lines.flat_map(split).collect();
+    for (index, &(line, word)) in words.iter().enumerate() {
+        let next = words.get(index + 1).copied();
+        reader.read((line, word), next).map_err(|fault| source.error_at(line, fault))?;
         last = line;
     }
     if !reader.is_between_values() {
@@ -57,7 +65,7 @@ pub(crate) fn parse(
     }
     let found = reader.roster.blocks.len();
     match reader.count {
-        Some((count, line)) if count != found => {
+        Some((count, line)) if count < found => {
             let fault = format!("NBLOCKS is {count}, but the file lists {found} blocks");
             Err(source.error_at(line, fault))
         }
@@ -71,36 +79,78 @@ pub(crate) fn parse(
     }
 }
 
+fn keyword(word: &str) -> Option<Expecting> {
+    KEYWORDS.iter().find(|(keywords, _)| is_any(word, keywords)).map(|(_, next)| *next)
+}
+
 struct Reader<'m> {
     roster: Roster<'m>,
     columns: HashSet<&'m str>,
     expecting: Expecting,
+    /// The last keyword, as the file spells it.
+    keyword: &'m str,
     /// The value of `NBLOCKS`, and its line.
     count: Option<(usize, usize)>,
     is_presolved: bool,
     has_columns: bool,
 }
 
-impl Reader<'_> {
-    fn read_line(&mut self, content: &str, line: usize) -> Result<(), String> {
+impl<'m> Reader<'m> {
+    fn split(&self, content: &'m str) -> Vec<&'m str> {
+        let content = content.trim();
         // The names of a fixed MPS file may hold blanks.
-        if content.contains(' ')
-            && (self.roster.row(content).is_ok() || self.columns.contains(content))
-        {
-            return self.read(content, line);
+        let is_name = || self.roster.row(content).is_ok() || self.columns.contains(content);
+        if content.contains(' ') && is_name() {
+            return vec![content];
         }
-        let mut words = content.split_whitespace().take_while(|word| !word.starts_with('\\'));
-        words.try_for_each(|word| self.read(word, line))
+        content.split_whitespace().take_while(|word| !word.starts_with('\\')).collect()
+    }
+
+    /// Whether `word` is a name that the present list may still take.
+    fn is_listable(&self, word: &str) -> bool {
+        match self.expecting {
+            Expecting::Rows(_) => self.roster.row(word).is_ok_and(|row| !self.roster.has(row)),
+            Expecting::Columns => self.columns.contains(word),
+            _ => false,
+        }
+    }
+
+    /// What `word` announces, if it is a keyword here and not a name with the same spelling.
+    fn announced(
+        &self,
+        (line, word): (usize, &str),
+        next: Option<(usize, &str)>,
+    ) -> Result<Option<Expecting>, String> {
+        let found = keyword(word).filter(|_| self.is_between_values());
+        if found.is_none() || !self.is_listable(word) {
+            return Ok(found);
+        }
+        if !matches!(found, Some(Expecting::Rows(_) | Expecting::Columns)) {
+            let is_value = |(at, value): (usize, &str)| {
+                value.parse::<usize>().is_ok() && (at == line || !self.is_listable(value))
+            };
+            return Ok(found.filter(|_| next.is_some_and(is_value)));
+        }
+        match have_same_case(word, self.keyword) {
+            true => Err(format!(
+                "{} is both a keyword and a name in the model: rename it there",
+                quote(word)
+            )),
+            false => Ok(None),
+        }
     }
 
     fn is_between_values(&self) -> bool {
         matches!(self.expecting, Expecting::Keyword | Expecting::Rows(_) | Expecting::Columns)
     }
 
-    fn read(&mut self, word: &str, line: usize) -> Result<(), String> {
-        let keyword = KEYWORDS.iter().find(|(keywords, _)| is_any(word, keywords));
-        if let (Some((_, next)), true) = (keyword, self.is_between_values()) {
-            self.expecting = *next;
+    fn read(
+        &mut self,
+        (line, word): (usize, &'m str),
+        next: Option<(usize, &str)>,
+    ) -> Result<(), String> {
+        if let Some(announced) = self.announced((line, word), next)? {
+            (self.expecting, self.keyword) = (announced, word);
             return Ok(());
         }
         let whole = || {
@@ -114,7 +164,7 @@ impl Reader<'_> {
             Expecting::Presolved => {
                 (self.is_presolved, self.expecting) = (whole()? > 0, Expecting::Keyword);
             }
-            Expecting::DefaultMaster => self.expecting = whole().map(|_| Expecting::Keyword)?,
+            Expecting::Flag => self.expecting = whole().map(|_| Expecting::Keyword)?,
             Expecting::Count => {
                 (self.count, self.expecting) = (Some((whole()?, line)), Expecting::Keyword);
             }
@@ -146,7 +196,8 @@ impl Reader<'_> {
 
     fn notes(&self) -> Vec<String> {
         let unlisted = self.roster.unlisted();
-        let empty = self.roster.blocks.values().filter(|rows| rows.is_empty()).count();
+        let filled = self.roster.blocks.values().filter(|rows| !rows.is_empty()).count();
+        let empty = self.count.map_or(self.roster.blocks.len(), |count| count.0) - filled;
         let notes = [
             self.is_presolved.then(|| {
                 "the blocks were written for a presolved model, and are applied to the model as it is".into()

@@ -1,7 +1,8 @@
 //! The blocks of a model while they are being read.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
+use hashbrown::HashMap;
 use ottimo_model::{Blocks, Model};
 
 use crate::error::quote;
@@ -27,6 +28,11 @@ impl<'m> Roster<'m> {
     pub(crate) fn row(&self, name: &str) -> Result<usize, String> {
         let index = self.rows_by_name.get(name).copied();
         index.ok_or_else(|| format!("the model has no row {}", quote(name)))
+    }
+
+    /// Whether `row` has been listed.
+    pub(crate) fn has(&self, row: usize) -> bool {
+        self.places[row].is_some()
     }
 
     /// Gives `row` to a `block`, or with none to the master.
