@@ -1,6 +1,12 @@
 //! The readers of models and of their blocks.
 
-use ottimo_formats::model::{self, Column, Files, Instance, Model, Row};
+mod blocks;
+mod files;
+mod names;
+mod stochastic;
+mod writers;
+
+use ottimo_formats::model::{self, Column, Instance, Model, Row};
 use ottimo_formats::problems::Sense;
 use ottimo_formats::{Error, Source, set_cover};
 use proptest::prelude::*;
@@ -122,6 +128,11 @@ fn expected() -> Model {
 }
 
 #[track_caller]
+fn assert_noted(instance: &Instance, words: &str) {
+    assert!(instance.notes().iter().any(|note| note.contains(words)), "{:?}", instance.notes());
+}
+
+#[track_caller]
 fn assert_refused<T: std::fmt::Debug>(
     outcome: Result<T, Error>,
     place: (&str, usize),
@@ -217,6 +228,9 @@ fn faults_of_an_mps_file_have_their_line() {
         ("2.5", "2,5", 14, "expected a number"),
         ("2.5", "nan", 14, "expected a number"),
         (" E  same", " E  less", 11, "already used"),
+        ("    m         more", "    x         more", 20, "already given"),
+        ("    MAX", "    MAX\n    MIN", 5, "opposite sense"),
+        ("OBJSENSE", "OBJSENSE MAX MIN", 3, "found `MAX MIN`"),
         ("'INTORG'", "'SOSORG'", 15, "special ordered"),
     ] {
         assert_refused(read(&MPS.replace(from, to)), ("model", line), words);
@@ -241,104 +255,13 @@ fn faults_of_an_lp_file_have_their_line() {
         ("2.5", "2,5", 7, "decimal point"),
         ("2 <= b <= 3", "2 <= b >= 3", 10, "two `<=`"),
         ("2 <= b <= 3", "4 <= b <= 3", 10, "infeasible"),
+        ("Bounds", "Minimize\n x\nBounds", 12, "several objectives"),
+        (" n\nBinaries", " n, x\nBinaries", 18, "only spaces between"),
+        ("End", "Partial Integers\n x >= 2\nEnd", 21, "partial integers"),
         ("same:", "less:", 11, "already used on line 6"),
     ] {
         assert_refused(read(&LP.replace(from, to)), ("model", line), words);
     }
-}
-
-#[test]
-fn every_layout_of_blocks_is_read() {
-    let dec =
-        DEC.replace("BLOCK 2", "block 0").replace("MASTERCONSS\nabove\nsame", "LINKINGVARS\nx");
-    assert_eq!(blocks(&dec).unwrap(), [vec![3], vec![0, 1]]);
-    for text in [
-        DEC,
-        "0 0\n1 3\n0 1\n",
-        "0 2\n0 1\n1 1\n3\n",
-        "0 2 0 1\n1 1 3",
-        "1 less\n1 more\n2 below\n",
-    ] {
-        assert_eq!(blocks(text).unwrap(), [vec![0, 1], vec![3]], "{text}");
-    }
-    for (text, line, words) in [
-        (&*DEC.replace("below", "beneath"), 9, "no row `beneath`"),
-        (&DEC.replace("below", "more"), 9, "`more` is already in block 1, on line 7"),
-        (&DEC.replace("same", "less"), 12, "already in block 1"),
-        (&DEC.replace("\n2\n", "\n3\n"), 4, "NBLOCKS is 3"),
-        ("0 0\n1 5\n", 2, "no row 5"),
-        ("0 0\n1 1\n2 0\n", 3, "already in block 0"),
-        ("0 3\n0\n1\n", 3, "truncated"),
-        ("0 2\n1 3\n", 1, "both as pairs"),
-        (LP, 2, "looks like a model in LP format"),
-    ] {
-        assert_refused(blocks(text), ("blocks", line), words);
-    }
-}
-
-#[test]
-fn scenarios_inherit_from_their_parents() {
-    let columns = vec![
-        Column::continuous("x").with_cost(2.0),
-        Column::continuous("y@low").with_cost(1.0),
-        Column::continuous("y@high").with_cost(6.0).with_bounds(0.0, 6.0),
-    ];
-    let rows = vec![
-        Row::at_most("budget", [(0, 1.0)], 9.0),
-        Row::at_least("demand@low", [(0, 2.0), (1, 1.0)], 3.0),
-        Row::at_least("demand@high", [(0, 2.0), (2, 1.0)], 8.0),
-    ];
-    let expected = build(Sense::Minimize, 0.0, columns, rows);
-    let explicit = "TIME\nPERIODS EXPLICIT\n NOW\n LATER\nROWS\n cost NOW\n budget NOW\n demand LATER\nCOLUMNS\n x NOW\n y LATER\nENDATA";
-    for time in [TIME, explicit, &TIME.replace("budget", "cost")] {
-        let instance = smps(CORE, time, SCENARIOS).unwrap();
-        let blocks = instance.blocks().unwrap();
-        assert_eq!(instance.model(), &expected);
-        assert_eq!((blocks.shared_rows(), blocks.weights()), (&[0][..], &[0.25, 0.75][..]));
-    }
-}
-
-#[test]
-fn independent_entries_and_blocks_combine() {
-    let stoch = "STOCH\nINDEP DISCRETE ADD\n B demand -1 LATER 0.5\n B demand 1 0.5\nBLOCKS DISCRETE\n \
-        BL b LATER 0.25\n y demand 2\n x cost 6\n BL b LATER 0.75\n x cost 2\nENDATA\n";
-    let instance = smps(CORE, TIME, stoch).unwrap();
-    assert_eq!(instance.blocks().unwrap().weights(), [0.125, 0.375, 0.125, 0.375]);
-    assert_eq!(instance.model().columns()[0].cost(), 3.0);
-    let rows: Vec<_> =
-        instance.model().rows()[1..].iter().map(|row| (row.lower(), row.terms()[1].1)).collect();
-    assert_eq!(rows, [(4.0, 2.0), (4.0, 2.0), (6.0, 2.0), (6.0, 2.0)]);
-}
-
-#[test]
-fn faults_of_a_stochastic_program_have_their_file_and_line() {
-    for (from, to, line, words) in [
-        ("SCENARIOS DISCRETE", "INDEP NORMAL", 2, "`NORMAL` is not supported"),
-        ("ENDATA", "CHANCE\nENDATA", 10, "`CHANCE` is not supported"),
-        ("0.75", "0.5", 3, "add up to 0.75"),
-        ("0.75", "-0.75", 6, "probability"),
-        ("high low", "high mid", 6, "parent `mid`"),
-        ("0.75 LATER", "0.75 NEVER", 6, "no period `NEVER`"),
-        ("B demand", "B budget", 4, "first stage"),
-        ("B demand", "C demand", 4, "no column `C`"),
-        ("x demand", "x supply", 5, "no row `supply`"),
-        ("ENDATA\n", "", 9, "truncated"),
-    ] {
-        assert_refused(smps(CORE, TIME, &SCENARIOS.replace(from, to)), ("stoch", line), words);
-    }
-    let three = TIME.replace("ENDATA", " y demand LAST\nENDATA");
-    assert_refused(smps(CORE, &three, SCENARIOS), ("time", 5), "third stage");
-    assert_refused(smps(CORE, SCENARIOS, TIME), ("time", 1), "looks like the STOCH file");
-    let early = CORE.replace("y cost 4", "y budget 4");
-    assert_refused(smps(&early, TIME, SCENARIOS), ("core", 4), "uses column `y` of the second");
-
-    let core = CORE.replace(
-        "RHS\n",
-        &((0..12).map(|k| format!(" z{k} cost 1\n")).collect::<String>() + "RHS\n"),
-    );
-    let entries: String = (0..120).map(|k| format!(" z{} cost {k} 0.1\n", k / 10)).collect();
-    let stoch = format!("STOCH\nINDEP DISCRETE\n{entries}ENDATA\n");
-    assert_refused(smps(&core, TIME, &stoch), ("stoch", 63), "1.000e12 scenarios");
 }
 
 #[test]
@@ -350,28 +273,6 @@ fn files_of_other_kinds_are_named() {
         let error = set_cover::read(&source("cover", text)).unwrap_err();
         assert!(error.message().contains("ottimo bound model"), "{error}");
     }
-}
-
-#[test]
-fn the_files_beside_a_model_are_found() {
-    let folder = tempfile::tempdir().unwrap();
-    let write = |name: &str, text: &str| {
-        std::fs::write(folder.path().join(name), text).unwrap();
-        folder.path().join(name)
-    };
-    let count = |path| {
-        Files::beside(path)
-            .and_then(|files| files.read())
-            .map(|read| read.blocks().map(|b| b.len()))
-    };
-    let (model, core) = (write("a.1.lp.gz", LP), write("b.cor", CORE));
-    assert_eq!(count(&model), Ok(None));
-    write("a.1.dec", DEC);
-    assert_eq!(count(&model), Ok(Some(2)));
-    write("b.tim", TIME);
-    assert!(count(&core).unwrap_err().message().contains("b.sto beside it"));
-    write("b.stoch", SCENARIOS);
-    assert_eq!(count(&core), Ok(Some(2)));
 }
 
 /// Replaces some words of `text` by others of it, by troublesome ones, or by nothing.
