@@ -16,7 +16,7 @@ pub(crate) struct Options {
     pub(crate) time_limit: Option<Duration>,
     /// Stop after this many evaluations
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    max_evaluations: Option<u64>,
+    pub(crate) max_evaluations: Option<u64>,
     /// Use this many threads; results do not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,

@@ -67,6 +67,11 @@ impl Deadline {
         Self { cancellation: Some(cancellation.clone()), ..self }
     }
 
+    /// The switch that makes it pass, if it has one.
+    pub fn cancellation(&self) -> Option<&Cancellation> {
+        self.cancellation.as_ref()
+    }
+
     /// Whether the time is up, or the work is cancelled. Work that can return a rougher result early
     /// should then do so.
     pub fn has_passed(&self) -> bool {

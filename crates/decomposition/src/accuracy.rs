@@ -10,17 +10,35 @@ const SHARE: f64 = 0.1;
 /// The distance that is assumed before any bound is known, relative to the value.
 const FIRST_DISTANCE: f64 = 0.01;
 /// The time that a run's first evaluation gets even after its deadline. It gives small models a value.
-const GRACE: Duration = Duration::from_millis(250);
+pub(crate) const GRACE: Duration = Duration::from_millis(250);
+/// The factors by which the effort grows: after an evaluation that had too little, and when the run has stalled.
+const GROWTH: (f64, f64) = (1.1, 8.0);
+/// A gap that this much effort leaves is due to the numbers. No solve could use it all.
+const MOST_EFFORT: f64 = 1e9;
+
+/// How well a subproblem is to be solved: to within a `gap`, unless that takes more than the `effort`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    pub(crate) gap: f64,
+    pub(crate) effort: f64,
+}
+
+impl Demand {
+    pub(crate) const EXACT: Self = Self { gap: 0.0, effort: f64::INFINITY };
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Accuracy {
     share: f64,
+    /// It starts low, so that hard blocks give a bound in the first seconds, and the multipliers move.
+    pub(crate) effort: f64,
     has_been_loose: bool,
+    has_lacked_effort: bool,
 }
 
 impl Accuracy {
     pub(crate) fn new() -> Self {
-        Self { share: SHARE, has_been_loose: false }
+        Self { share: SHARE, effort: 1.0, has_been_loose: false, has_lacked_effort: false }
     }
 
     /// The total gap allowed where the best solutions give the Lagrangian this `value`.
@@ -33,14 +51,21 @@ impl Accuracy {
         self.share * distance
     }
 
-    /// Notes the gap with which an evaluation has ended.
-    pub(crate) fn note(&mut self, gap: f64) {
+    /// Notes the gap with which an evaluation has ended, and whether more effort would have made it smaller.
+    pub(crate) fn note(&mut self, gap: f64, lacks_effort: bool) {
         self.has_been_loose |= gap > 0.0;
+        self.has_lacked_effort |= lacks_effort;
+        if lacks_effort {
+            self.effort *= GROWTH.0;
+        }
     }
 
-    /// Allows no more gaps. Returns whether that changes anything.
+    /// Allows no more gaps, and more effort. Returns whether that changes anything.
     pub(crate) fn tighten(&mut self) -> bool {
-        std::mem::take(&mut self.share) > 0.0 && self.has_been_loose
+        let has_lacked_effort =
+            std::mem::take(&mut self.has_lacked_effort) && self.effort < MOST_EFFORT;
+        self.effort *= GROWTH.1;
+        (std::mem::take(&mut self.share) > 0.0 && self.has_been_loose) || has_lacked_effort
     }
 }
 

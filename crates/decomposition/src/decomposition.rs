@@ -1,19 +1,24 @@
 //! A model with its blocks, ready to become an oracle.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use ottimo_core::{Deadline, Error, Failure, validate};
 use ottimo_model::{Blocks, Model, Row};
 
 use crate::block::session::Session;
+use crate::block::source::Source;
+use crate::lagrangian::Lagrangian;
 use crate::master::{Master, outside_columns};
-use crate::relaxation::{self, Point, Relaxed};
+use crate::presolve::lattice;
+use crate::relaxation::{self, Point, Purpose, Relaxed};
 use crate::solver::embedded::Embedded;
 use crate::solver::interface::Solver;
 use crate::structure::expansion::Expansion;
 use crate::structure::piece::Piece;
-use crate::{Dual, Starts, Term, Unsolvable, scaling, start};
+use crate::unsolvable::heaviest;
+use crate::{Dual, Starts, Term, Unsolvable, start};
 
 /// A row without terms holds if its sides miss zero by less than this.
 const EMPTY_ROW_TOLERANCE: f64 = 1e-9;
@@ -27,9 +32,14 @@ pub struct Decomposition<'a> {
     model: &'a Model,
     blocks: Blocks,
     expansion: Arc<Expansion>,
-    pieces: Vec<Piece>,
-    solver: Box<dyn Solver>,
+    pieces: Vec<Arc<Piece>>,
+    /// The columns that are in no block.
+    outside: Vec<usize>,
+    /// The part of the terms outside the blocks.
+    master: OnceLock<Result<Arc<Master>, Failure>>,
+    solver: Arc<dyn Solver>,
     deadline: Deadline,
+    has_trusted: Arc<AtomicBool>,
 }
 
 impl<'a> Decomposition<'a> {
@@ -39,20 +49,23 @@ impl<'a> Decomposition<'a> {
             return Err(Error::input("the model has no column"));
         }
         let expansion = Arc::new(Expansion::new(model, blocks)?);
-        let pieces = Piece::all(&expansion);
+        let pieces: Vec<_> = Piece::all(&expansion).into_iter().map(Arc::new).collect();
         Ok(Self {
             model,
             blocks: blocks.clone(),
+            outside: outside_columns(&expansion, &pieces),
             expansion,
             pieces,
-            solver: Box::new(Embedded::new()),
+            master: OnceLock::new(),
+            solver: Arc::new(Embedded::new()),
             deadline: Deadline::never(),
+            has_trusted: Arc::default(),
         })
     }
 
     /// Sets the solver of the subproblems. Default: [`Embedded`].
     pub fn solver(self, solver: impl Solver + 'static) -> Self {
-        Self { solver: Box::new(solver), ..self }
+        Self { solver: Arc::new(solver), ..self }
     }
 
     /// Sets the deadline of the linear relaxation and of the choice of a start. Default: none.
@@ -77,22 +90,25 @@ impl<'a> Decomposition<'a> {
 
     /// The number of columns that are in no block.
     pub fn master_only_variables(&self) -> usize {
-        let outside = outside_columns(&self.expansion, &self.pieces);
-        outside.partition_point(|&column| column < self.expansion.own_columns)
+        self.outside.partition_point(|&column| column < self.expansion.own_columns)
             - self.linking_variables()
     }
 
     /// Solves the linear relaxation, chooses a start, and returns the oracle. If the model turns out to be
     /// infeasible or unbounded, the failure holds an [`Unsolvable`].
     pub fn dual(&self) -> Result<Dual, Failure> {
-        let master = self.master()?;
-        let relaxed = self.relax(&master)?;
-        let sessions = (0..self.pieces.len()).map(|index| self.session(index));
-        let sessions = sessions.collect::<Result<_, _>>()?;
-        let outside = outside_columns(&self.expansion, &self.pieces);
-        let can_gain = self.can_gain(&outside);
-        let mut dual =
-            Dual::new(self.expansion.clone(), (master, outside), sessions, relaxed, can_gain);
+        let (relaxed, mut start) = self.relax()?;
+        let horizon = relaxed
+            .optimum
+            .as_ref()
+            .map_or(f64::INFINITY, |(x, _)| self.expansion.sizes.horizon(x));
+        let master = Master::new(&self.expansion, &self.outside, horizon)?;
+        master.domain.clamp(&mut start);
+        let sessions = (0..self.pieces.len()).map(|index| self.session(index, horizon)).collect();
+        let lagrangian = Lagrangian::new(master.into(), sessions);
+        let (expansion, outside, can_gain) =
+            (self.expansion.clone(), self.outside.clone(), self.can_gain());
+        let mut dual = Dual::new(expansion, outside, lagrangian, relaxed, start, can_gain);
         if can_gain && self.linking_variables() > 0 {
             dual.try_even_split(&self.deadline)?;
         }
@@ -108,44 +124,54 @@ impl<'a> Decomposition<'a> {
     /// and each further one a subproblem.
     pub fn term(&self, index: usize) -> Result<Term, Failure> {
         validate::option("index", index, index < self.terms(), "below the number of terms")?;
-        Ok(match index.checked_sub(1) {
-            None => Term::of_master(self.master()?),
-            Some(piece) => Term::of_block(self.multipliers(), self.session(piece)?),
-        })
+        let session = index.checked_sub(1).map(|piece| self.session(piece, f64::INFINITY));
+        Ok(Term::new(self.master()?, session, self.has_trusted.clone()))
+    }
+
+    /// Whether every value that its [terms](Self::term) have given so far is checked in full. If not, some rest
+    /// on the bound of an outside MIP solver.
+    pub fn are_terms_checked(&self) -> bool {
+        !self.has_trusted.load(Ordering::Relaxed)
     }
 
     /// Solves the linear relaxation, and finds the points from which to start on a sum of [terms](Self::term).
     pub fn starts(&self) -> Result<Starts, Failure> {
-        let (relaxed, duals) = self.relax(&self.master()?)?;
+        let (relaxed, mut duals) = self.relax()?;
+        self.master()?.domain.clamp(&mut duals);
         let even =
             (self.linking_variables() > 0).then(|| start::split_evenly(&self.expansion, &duals));
-        let lp_bound = relaxed.is_solved.then(|| self.expansion.sense.bound(-relaxed.bound));
+        let lp_bound =
+            relaxed.optimum.is_some().then(|| self.expansion.sense.bound(-relaxed.bound));
         Ok(Starts { lp_bound, points: [Some(duals), even].into_iter().flatten().collect() })
     }
 
-    fn master(&self) -> Result<Master, Failure> {
-        self.check_plain_faults()?;
-        Master::new(&self.expansion, &self.pieces)
+    fn master(&self) -> Result<Arc<Master>, Failure> {
+        let build = || {
+            self.check_plain_faults()?;
+            Master::new(&self.expansion, &self.outside, f64::INFINITY).map(Arc::new)
+        };
+        self.master.get_or_init(build).clone()
     }
 
-    fn session(&self, piece: usize) -> Result<Session, Failure> {
-        Session::new(&self.expansion, &self.pieces[piece], &*self.solver)
+    fn session(&self, piece: usize, horizon: f64) -> Session {
+        let (expansion, solver) = (self.expansion.clone(), self.solver.clone());
+        Session::new(Source { expansion, piece: self.pieces[piece].clone(), solver, horizon })
     }
 
     /// Whether integrality restricts any subproblem, or any bound outside them.
-    fn can_gain(&self, outside: &[usize]) -> bool {
+    fn can_gain(&self) -> bool {
         let columns = self.expansion.model.columns();
-        let mut inside = self.pieces.iter().flat_map(Piece::columns).map(|&index| &columns[index]);
-        inside.any(|column| column.is_integer())
-            || outside.iter().map(|&index| &columns[index]).any(|column| {
-                scaling::attainable_bounds(column) != (column.lower(), column.upper())
+        let inside = self.pieces.iter().flat_map(|piece| piece.columns());
+        inside.map(|&index| &columns[index]).any(|column| column.is_integer())
+            || self.outside.iter().map(|&index| &columns[index]).any(|column| {
+                lattice::attainable_bounds(column) != [column.lower(), column.upper()]
             })
     }
 
     /// Finds an integer column without a whole value, and an empty row that cannot hold.
     fn check_plain_faults(&self) -> Result<(), Unsolvable> {
         for (index, column) in self.model.columns().iter().enumerate() {
-            let (lower, upper) = scaling::attainable_bounds(column);
+            let [lower, upper] = lattice::attainable_bounds(column);
             if lower > upper {
                 return Err(Unsolvable::no_whole_value(self.model, index));
             }
@@ -153,34 +179,30 @@ impl<'a> Decomposition<'a> {
         let is_broken =
             |row: &Row| row.terms().is_empty() && row.violation(&[]) > EMPTY_ROW_TOLERANCE;
         let broken = self.model.rows().iter().position(is_broken);
-        broken.map_or(Ok(()), |row| Err(Unsolvable::infeasible_relaxation(self.model, row)))
+        broken.map_or(Ok(()), |row| Err(self.conflict(row)))
+    }
+
+    fn conflict(&self, row: usize) -> Unsolvable {
+        Unsolvable::infeasible_relaxation(row, self.model.rows()[row].name())
     }
 
     /// The solution of the linear relaxation, and the multipliers that its duals give.
-    fn relax(&self, master: &Master) -> Result<(Point, Vec<f64>), Unsolvable> {
-        match relaxation::solve(self.model, &self.deadline) {
-            Relaxed::Point(point) => {
-                let mut multipliers =
-                    start::from_duals(&self.expansion, &self.blocks, &point.duals);
-                master.domain.clamp(&mut multipliers);
-                Ok((point, multipliers))
-            }
+    fn relax(&self) -> Result<(Point, Vec<f64>), Failure> {
+        self.check_plain_faults()?;
+        let relaxed =
+            relaxation::solve(self.model, &self.expansion.sizes, Purpose::Start, &self.deadline);
+        let point = match relaxed {
+            Relaxed::Point(point) => point,
             Relaxed::Infeasible(weights) => {
-                Err(Unsolvable::infeasible_relaxation(self.model, heaviest(weights)))
+                return Err(self.conflict(heaviest(&weights)).into());
             }
-            Relaxed::Unbounded(ray) => {
-                let gains =
-                    ray.iter().zip(self.model.columns()).map(|(step, column)| step * column.cost());
-                Err(Unsolvable::unbounded(self.model, heaviest(gains)))
+            Relaxed::Unbounded(gains) => {
+                return Err(Unsolvable::unbounded(self.model, heaviest(&gains)).into());
             }
-        }
+        };
+        let multipliers = start::from_duals(&self.expansion, &self.blocks, &point.duals);
+        Ok((point, multipliers))
     }
-}
-
-/// The index of the entry of greatest size.
-fn heaviest(entries: impl IntoIterator<Item = f64>) -> usize {
-    let sizes = entries.into_iter().map(f64::abs).enumerate();
-    sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
 }
 
 impl fmt::Debug for Decomposition<'_> {

@@ -34,30 +34,43 @@
 //! ```
 //!
 //! The blocks go to a [`Solver`]: [`Embedded`] by default, `Highs` with the feature `highs`, or your own.
+//! Solvers only propose. Every solution is checked in the rows of its block, and the bound of every linear
+//! program is computed from its multipliers and the true data. Only the bound of an outside MIP solver cannot be
+//! checked, and [`Dual::is_bound_checked`] says when a result rests on one.
 
 mod accuracy;
 mod block;
 mod decomposition;
 mod dual;
-mod implied;
+mod lagrangian;
+mod lp;
 mod master;
+mod presolve;
 mod primal;
+mod program;
+mod proof;
+mod rays;
 mod relaxation;
-mod scaling;
+mod restricted;
+mod solution;
 mod solver;
+mod standing;
 mod start;
 mod structure;
 mod term;
 mod unsolvable;
+mod worker;
 
 pub use decomposition::Decomposition;
-pub use dual::Dual;
+pub use dual::{Conclusion, Dual};
 pub use ottimo_core::{Cancellation, Deadline, Error, Failure, Interrupted, Status};
 pub use ottimo_model::{Blocks, Column, Model, Row};
 pub use ottimo_oracle as oracle;
 pub use ottimo_oracle::{Oracle, Relaxation, Sense};
 pub use solver::check::check_solver;
+pub use solver::checked::Checked;
 pub use solver::embedded::Embedded;
+pub use solver::feasible::Feasible;
 #[cfg(feature = "highs")]
 pub use solver::highs::Highs;
 pub use solver::interface::{Reply, Request, Solver, Subproblem};

@@ -3,8 +3,9 @@
 use ottimo_core::{Deadline, Error};
 use ottimo_model::{Column, Model, Row, Sense};
 
-use crate::relaxation::{self, Relaxed};
-use crate::scaling;
+use crate::presolve::sizes::Sizes;
+use crate::presolve::{lattice, scaling};
+use crate::relaxation::{self, Point, Purpose, Relaxed};
 use crate::structure::expansion::Expansion;
 
 /// The price of breaking a scaled row, over the largest cost of the columns that can mend it.
@@ -28,11 +29,10 @@ pub(crate) fn complete(
         return;
     }
     let Ok(model) = elastic_model(expansion, &free, primal) else { return };
-    let Relaxed::Point(point) = relaxation::solve(&model, deadline) else { return };
-    for ((&index, column), x) in free.iter().zip(model.columns()).zip(point.primal) {
-        if let Some(entry) = primal.get_mut(index).filter(|_| point.is_solved) {
-            *entry = x.clamp(column.lower(), column.upper());
-        }
+    let relaxed = relaxation::solve(&model, &Sizes::of(&model), Purpose::Answer, deadline);
+    let Relaxed::Point(Point { optimum: Some((x, _)), .. }) = relaxed else { return };
+    for (&index, x) in free.iter().zip(x) {
+        primal.get_mut(index).into_iter().for_each(|entry| *entry = x);
     }
 }
 
@@ -42,7 +42,7 @@ fn elastic_model(expansion: &Expansion, free: &[usize], primal: &[f64]) -> Resul
     let mut places = vec![None; expansion.links.len()];
     for &index in free {
         let column = &expansion.model.columns()[index];
-        let (lower, upper) = scaling::attainable_bounds(column);
+        let [lower, upper] = lattice::attainable_bounds(column);
         places[index] = Some(model.add_column(column.clone().with_bounds(lower, upper))?);
     }
     let largest = model.columns().iter().map(|column| column.cost().abs()).fold(0.0, f64::max);
@@ -58,7 +58,7 @@ fn elastic_model(expansion: &Expansion, free: &[usize], primal: &[f64]) -> Resul
         let mut terms = own.terms().to_vec();
         for sign in [1.0, -1.0] {
             let excess = model.add_column(Column::continuous("").with_cost(penalty))?;
-            terms.push((excess, sign / scaling::row_factor(&own)));
+            terms.push((excess, sign / scaling::row_factor(own.terms().iter().map(|term| term.1))));
         }
         model.add_row(Row::between("", terms, row.lower() - fixed, row.upper() - fixed))?;
     }

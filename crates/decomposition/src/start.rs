@@ -50,12 +50,12 @@ fn with_ties(
     mut multipliers: Vec<f64>,
     price: impl Fn(usize) -> f64,
 ) -> Vec<f64> {
-    let sign = expansion.sign();
     for Hub { column, ties } in &expansion.hubs {
-        ties.iter().for_each(|tie| multipliers[tie.multiplier] = sign * price(tie.copy));
+        let factor = expansion.sign() * expansion.sizes.units[*column];
+        ties.iter().for_each(|tie| multipliers[tie.multiplier] = factor * price(tie.copy));
         let cost = expansion.model.columns()[*column].cost();
         let (rest, _) = reduced_cost(cost, &expansion.links[*column], &multipliers);
-        ties.iter().for_each(|tie| multipliers[tie.multiplier] += sign * tie.weight * rest);
+        ties.iter().for_each(|tie| multipliers[tie.multiplier] += factor * tie.weight * rest);
     }
     multipliers
 }

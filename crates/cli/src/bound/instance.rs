@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ottimo_core::Deadline;
+use ottimo_core::{Deadline, Status};
 use ottimo_formats::{Source, assignment, max_cut, set_cover, tsp};
 use ottimo_oracle::{Relaxation, Sense};
 use ottimo_problems::assignment::{Assignment, AssignmentDual};
@@ -10,7 +10,9 @@ use ottimo_problems::max_cut::{MaxCut, MaxCutDual, OddCycle};
 use ottimo_problems::set_cover::SetCover;
 use ottimo_problems::tsp::Tsp;
 
-use super::model::{ModelChoices, UserModel};
+use super::Arguments;
+use super::method::Outcome;
+use super::model::{ModelChoices, ModelDual, UserModel};
 use crate::error::Error;
 use crate::options::Options;
 use crate::watch::Watch;
@@ -188,7 +190,12 @@ impl Instance {
         Ok(Self::Assignment(problem, choices.sense()))
     }
 
-    pub(super) fn dual(&self, choices: &Choices, deadline: Deadline) -> Result<Dual<'_>, Error> {
+    pub(super) fn dual(
+        &self,
+        choices: &Choices,
+        deadline: Deadline,
+        watch: &mut Watch,
+    ) -> Result<Dual<'_>, Error> {
         Ok(match self {
             Self::SetCover(instance) => Dual::Plain(Box::new(instance.dual())),
             Self::Assignment(instance, sense) => Dual::Assignment(instance.dual(*sense)),
@@ -196,7 +203,7 @@ impl Instance {
             Self::MaxCut(graph, sense) => {
                 Dual::MaxCut(Box::new(graph.dual().roots(choices.roots())), *sense)
             }
-            Self::Model(model) => Dual::Model(model.dual(&choices.model, deadline)?.into(), model),
+            Self::Model(model) => Dual::Model(model.dual(&choices.model, deadline, watch)?.into()),
         })
     }
 
@@ -227,7 +234,7 @@ pub(super) enum Dual<'a> {
     Plain(Box<dyn Relaxation + 'a>),
     Assignment(AssignmentDual<'a>),
     MaxCut(Box<MaxCutDual<'a>>, Sense),
-    Model(Box<ottimo_decomposition::Dual>, &'a UserModel),
+    Model(Box<ModelDual<'a>>),
 }
 
 impl Dual<'_> {
@@ -236,7 +243,7 @@ impl Dual<'_> {
             Self::Plain(dual) => &mut **dual,
             Self::Assignment(dual) => dual,
             Self::MaxCut(dual, _) => &mut **dual,
-            Self::Model(dual, _) => &mut **dual,
+            Self::Model(own) => &mut own.dual,
         }
     }
 
@@ -249,32 +256,44 @@ impl Dual<'_> {
     pub(super) fn hopeless_bound(&self) -> Option<f64> {
         match self {
             Self::Assignment(dual) => Some(dual.worst_total()),
-            Self::Model(_, model) => model.hopeless_bound(),
+            Self::Model(own) => own.model.hopeless_bound(),
             _ => None,
         }
     }
 
-    /// The error for a run that has reached that bound, or whose bound grows without end.
-    pub(super) fn infeasible(&self, point: &[f64]) -> Error {
+    /// Fails if the run has reached that bound, or if its bound grows without end.
+    pub(super) fn conclude(
+        &mut self,
+        outcome: &mut Outcome,
+        arguments: &Arguments,
+        deadline: &Deadline,
+    ) -> Result<(), Error> {
+        let sense = self.sense();
+        let is_hopeless =
+            self.hopeless_bound().is_some_and(|bound| outcome.value <= sense.bound(bound));
+        if is_hopeless {
+            outcome.status = Status::Unbounded;
+        }
         let cause = match self {
-            Self::Model(dual, model) => return model.infeasible(dual, point),
+            Self::Model(own) => return own.conclude(outcome, arguments, deadline),
+            _ if outcome.status != Status::Unbounded => return Ok(()),
             Self::Assignment(_) => {
                 "the jobs do not fit the capacities together, so there is no assignment"
             }
             _ => "its bound grows without end",
         };
-        Error::Input(format!("the instance is infeasible: {cause}"))
+        Err(Error::Input(format!("the instance is infeasible: {cause}")))
     }
 
     /// The factor from each multiplier to its number in a file, which for a model is a shadow price.
     pub(super) fn multiplier_unit(&self, index: usize) -> f64 {
-        if let Self::Model(dual, _) = self { dual.multiplier_units()[index] } else { 1.0 }
+        if let Self::Model(own) = self { own.dual.multiplier_units()[index] } else { 1.0 }
     }
 
     /// The name of each multiplier, if they have names.
     pub(super) fn multiplier_names(&self) -> Option<Vec<String>> {
-        let Self::Model(dual, _) = self else { return None };
-        Some(dual.multiplier_names().map(String::from).collect())
+        let Self::Model(own) = self else { return None };
+        Some(own.dual.multiplier_names().map(String::from).collect())
     }
 
     /// The rows generated so far.

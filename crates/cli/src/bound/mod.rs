@@ -13,7 +13,7 @@ mod summary;
 use std::io::IsTerminal;
 use std::path::Path;
 
-use ottimo_core::{Cancellation, Deadline, Progress, Status};
+use ottimo_core::{Cancellation, Deadline, Progress};
 use ottimo_oracle::{Oracle, Relaxation, Sense};
 
 pub(crate) use self::arguments::Arguments;
@@ -79,7 +79,7 @@ fn read_and_bound(arguments: &Arguments, mut watch: Watch) -> Result<Finished, E
     let saved_start = arguments.start.as_ref().map(|path| options.open(path)).transpose()?;
     let clock = Clock::start(options.time_limit, &watch.listen("bound", options.has_limit()));
     watch.show("preparing");
-    let mut dual = instance.dual(choices, clock.deadline())?;
+    let mut dual = instance.dual(choices, clock.deadline(), &mut watch)?;
     check_method(arguments, dual.relaxation())?;
     let start = match &saved_start {
         Some(source) => Some(saved::restore(source, arguments, &instance, &mut dual)?),
@@ -89,12 +89,12 @@ fn read_and_bound(arguments: &Arguments, mut watch: Watch) -> Result<Finished, E
     let (mut outcome, best, history) = solve(arguments, &mut dual, start, &clock, &mut watch)?;
     watch.show("repairing the primal solution");
     let mut findings = None;
-    if let Dual::Model(dual, model) = &mut dual {
-        dual.set_deadline(clock.deadline_with_grace());
+    if let Dual::Model(own) = &mut dual {
+        own.dual.set_deadline(clock.deadline_with_grace());
         if primal_file.is_some() {
-            model.complete_primal(dual, &mut outcome, &mut watch);
+            own.complete_primal(&mut outcome, &mut watch);
         }
-        findings = Some(model.findings(dual, &outcome, arguments.tolerance, &mut watch));
+        findings = Some(own.findings(&outcome, arguments.tolerance, &mut watch));
     }
     let mut summary = Summary::new(&mut dual, &mut outcome, &clock)?;
     (summary.model, summary.notes) = (findings, watch.remarks().to_vec());
@@ -215,13 +215,7 @@ fn solve(
         true => arguments.method.solve(&mut oracle.aggregated(), job),
         false => arguments.method.solve(oracle, job),
     }?;
-    if let Dual::Model(dual, model) = dual {
-        model.amend(dual, &mut outcome, &clock.deadline())?;
-    }
-    let is_hopeless = hopeless.is_some_and(|bound| outcome.value <= sense.bound(bound));
-    if is_hopeless || outcome.status == Status::Unbounded {
-        return Err(dual.infeasible(&outcome.point));
-    }
+    dual.conclude(&mut outcome, arguments, &clock.deadline())?;
     let point =
         outcome.point.iter().enumerate().map(|(i, x)| x * dual.multiplier_unit(i)).collect();
     let best = Best { point, rows: dual.rows().to_vec(), names: dual.multiplier_names() };

@@ -1,5 +1,7 @@
 //! One subproblem as a component of the dual.
 
+mod guard;
 mod pool;
-mod rays;
 pub(crate) mod session;
+pub(crate) mod source;
+mod window;

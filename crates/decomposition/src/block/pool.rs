@@ -1,58 +1,48 @@
-//! The solutions of a subproblem that have been seen.
+//! The solutions or the rays of a subproblem that have been seen.
 
-use ottimo_core::kernels;
-use ottimo_model::Model;
+use crate::program::Entry;
 
-/// The solutions kept. Late in a run the best at new costs is nearly always among the last few.
-const CAPACITY: usize = 30;
-/// A point is feasible if it breaks no row or bound by more than this, relative to 1 plus their terms.
-/// Solvers allow themselves up to 1e-6.
-const FEASIBLE: f64 = 1e-5;
-/// Integer columns are rounded if the rows then hold this well, which a big-M row may not.
-const CLEAN: f64 = 1e-9;
-/// Other columns are rounded if they are this close to a whole number. The run would take the difference for
-/// a slope, and learn a huge unit from it.
-const NOISE: f64 = 1e-12;
+/// Late in a run the best solution at new costs is nearly always among this many of the last.
+pub(super) const RECENT: usize = 30;
 
-/// The most recently useful come last.
-#[derive(Default)]
-pub(super) struct Pool(Vec<Vec<f64>>);
+/// Each by its entries that are not zero. The most recently useful come last.
+pub(super) struct Pool {
+    points: Vec<Vec<Entry>>,
+    pub(super) capacity: usize,
+}
 
 impl Pool {
-    pub(super) fn add(&mut self, x: &[f64]) {
-        self.0.retain(|other| other != x);
-        if self.0.len() == CAPACITY {
-            self.0.remove(0);
-        }
-        self.0.push(x.to_vec());
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { points: Vec::new(), capacity }
     }
 
-    pub(super) fn best(&self, costs: &[f64]) -> Option<&[f64]> {
-        let priced = self.0.iter().map(|x| (kernels::dot(costs, x), x));
-        priced.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, x)| &x[..])
+    /// Returns whether `x` is new.
+    pub(super) fn add(&mut self, x: &[f64]) -> bool {
+        let mut point: Vec<_> =
+            x.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
+        point.shrink_to_fit();
+        let known = self.points.iter().rposition(|other| *other == point);
+        if let Some(place) = known.or((self.points.len() >= self.capacity).then_some(0)) {
+            self.points.remove(place);
+        }
+        self.points.push(point);
+        known.is_none()
+    }
+
+    pub(super) fn points(&self) -> &[Vec<Entry>] {
+        &self.points
+    }
+
+    /// The cheapest of the recent ones.
+    pub(super) fn best(&self, costs: &[f64]) -> Option<Vec<f64>> {
+        let priced = self.points.iter().rev().take(RECENT).map(|point| (cost(point, costs), point));
+        let (_, best) = priced.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let mut x = vec![0.0; costs.len()];
+        best.iter().for_each(|&(column, amount)| x[column] = amount);
+        Some(x)
     }
 }
 
-/// A solver's point without the noise in its integer columns. `None` if it is no point of the `block`.
-pub(super) fn cleaned(block: &Model, x: Vec<f64>) -> Option<Vec<f64>> {
-    if x.len() != block.columns().len() || !kernels::all_finite(&x) {
-        return None;
-    }
-    let rounded = block.columns().iter().zip(&x).map(|(column, &x)| {
-        let is_whole = column.is_integer() || (x - x.round()).abs() <= NOISE;
-        if is_whole { x.round() } else { x }.clamp(column.lower(), column.upper()) + 0.0
-    });
-    let rounded: Vec<_> = rounded.collect();
-    let holds = |x: &[f64], tolerance: f64| {
-        block.rows().iter().all(|row| {
-            let size: f64 =
-                row.terms().iter().map(|&(column, factor)| (factor * x[column]).abs()).sum();
-            row.violation(x) <= tolerance * (1.0 + size)
-        })
-    };
-    match x.iter().zip(&rounded).all(|(x, near)| (x - near).abs() <= FEASIBLE * (1.0 + x.abs())) {
-        true if holds(&rounded, CLEAN) => Some(rounded),
-        true => holds(&x, FEASIBLE).then_some(x),
-        false => None,
-    }
+pub(super) fn cost(point: &[Entry], costs: &[f64]) -> f64 {
+    point.iter().map(|&(column, amount)| costs[column] * amount).sum()
 }

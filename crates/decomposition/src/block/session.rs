@@ -1,135 +1,140 @@
 //! A subproblem through a run: its prices, its solves and its cuts.
 
+use std::sync::Arc;
+
+use ottimo_core::kernels::CompensatedSum;
 use ottimo_core::{Deadline, Failure, kernels};
-use ottimo_model::Model;
 use ottimo_oracle::Component;
 
-use super::pool::{Pool, cleaned};
-use super::rays::{Rays, Search};
-use crate::solver::interface::{Reply, Request, Solver, Subproblem};
-use crate::structure::expansion::{Expansion, Links, reduced_cost};
-use crate::structure::piece::Piece;
-use crate::{Unsolvable, scaling};
+use super::guard::{self, Guard};
+use super::pool::{self, Pool};
+use super::source::Source;
+use crate::accuracy::Demand;
+use crate::presolve::scaling;
+use crate::program::Entry;
+use crate::proof::{Costs, NEGLIGIBLE};
+use crate::restricted::Offer;
+use crate::solver::interface::{Reply, Request};
+use crate::standing::Standing;
+use crate::structure::expansion::Priced;
 
-/// The size of the largest cost that a solver sees. Its absolute tolerances, near 1e-7, are then negligible.
-const LARGEST_COST: f64 = 1024.0;
 /// The most cuts from one solve.
 const CUTS: usize = 5;
+/// No solver resolves a gap below this share of the terms of the best cost, and of a typical cost.
+const RESOLUTION: f64 = 1e-8;
 
 pub(crate) struct Session {
-    block: Model,
-    links: Vec<Links>,
-    /// For each identical block: the entry and weight of each column in the model's primal solution.
-    members: Vec<Vec<Option<(usize, f64)>>>,
-    solver: Box<dyn Subproblem>,
-    rays: Option<Rays>,
+    source: Source,
+    columns: Vec<Priced>,
+    /// That of the model, unless the costs are left out.
+    typical_cost: f64,
+    /// It is made by the first solve, which a deadline can stop and threads can share.
+    guard: Option<Guard>,
     pool: Pool,
-    infeasible: Unsolvable,
+    rays: Pool,
+    /// The number of solutions and rays that were not in those pools.
+    pub(crate) discoveries: usize,
     /// The work at the present multipliers, and at those before: a run goes back to the better of two starts.
     now: Work,
     before: Work,
+    /// The unchecked bound on which the best bound of the run rests, with its costs.
+    relied_on: Option<(Costs, f64)>,
+    has_misled: bool,
 }
 
 /// What is known at one set of reduced costs.
 #[derive(Default)]
 struct Work {
-    costs: Vec<f64>,
-    /// The sum of the sizes of each cost's terms.
-    sizes: Vec<f64>,
+    costs: Costs,
     /// Solutions with their costs, the best first.
     solutions: Vec<(f64, Vec<f64>)>,
     bound: f64,
+    is_checked: bool,
+    /// The gap that no solver resolves.
+    resolution: f64,
     ray: Option<Vec<f64>>,
-    /// The least gap with which a solve has finished.
-    gap: Option<f64>,
-}
-
-/// The least cost of all the blocks of a session lies between `bound` and `best`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Standing {
-    pub(crate) bound: f64,
-    pub(crate) best: f64,
-    /// The sum of the sizes of the terms of `best`.
-    pub(crate) size: f64,
+    /// The demand of the last solve that has finished.
+    met: Option<Demand>,
 }
 
 impl Session {
-    pub(crate) fn new(
-        expansion: &Expansion,
-        piece: &Piece,
-        solver: &dyn Solver,
-    ) -> Result<Self, Failure> {
-        let mut block = piece.model(expansion)?;
-        let (rays, mut links) = (Rays::new(&mut block, solver)?, piece.links(expansion));
-        links.resize_with(block.columns().len(), Links::default);
-        let shares =
-            |columns: &Vec<usize>| columns.iter().map(|&column| expansion.shares[column]).collect();
-        Ok(Self {
-            links,
-            members: piece.members.iter().map(shares).collect(),
-            solver: solver.load(&block)?,
-            rays,
-            pool: Pool::default(),
-            infeasible: piece.infeasible(expansion),
+    pub(crate) fn new(source: Source) -> Self {
+        let Source { expansion, piece, .. } = &source;
+        let columns: Vec<_> =
+            piece.columns().iter().map(|&column| expansion.priced(column)).collect();
+        // A best mixture may need a solution for each multiplier, and the last few are not all of use.
+        let links: usize = columns.iter().map(|column| column.links.len()).sum();
+        let capacity = pool::RECENT + 3 * links.min(expansion.multipliers);
+        Self {
+            typical_cost: expansion.sizes.typical_cost,
+            source,
+            columns,
+            guard: None,
+            pool: Pool::new(capacity),
+            rays: Pool::new(capacity),
+            discoveries: 0,
             now: Work::default(),
             before: Work::default(),
-            block,
-        })
+            relied_on: None,
+            has_misled: false,
+        }
     }
 
     /// Moves to new multipliers. If they leave the costs as they were, nothing has to be solved again.
     pub(crate) fn price(&mut self, multipliers: &[f64]) {
-        let columns = self.block.columns().iter().zip(&self.links);
-        let (costs, sizes): (Vec<_>, Vec<_>) =
-            columns.map(|(column, links)| reduced_cost(column.cost(), links, multipliers)).unzip();
-        if costs != self.now.costs {
+        let (values, sizes) = self.columns.iter().map(|column| column.at(multipliers)).unzip();
+        let costs = Costs { values, sizes };
+        if costs.values != self.now.costs.values {
             std::mem::swap(&mut self.now, &mut self.before);
         }
-        if costs != self.now.costs {
-            let known = self.pool.best(&costs).map(|x| (kernels::dot(&costs, x), x.to_vec()));
-            let solutions = known.into_iter().collect();
-            self.now =
-                Work { costs, sizes, solutions, bound: f64::NEG_INFINITY, ray: None, gap: None };
+        if costs.values != self.now.costs.values {
+            let known = self.pool.best(&costs.values);
+            let solutions = known.map(|x| (kernels::dot(&costs.values, &x), x));
+            let solutions = solutions.into_iter().collect();
+            self.now = Work { costs, solutions, bound: f64::NEG_INFINITY, ..Work::default() };
         }
     }
 
-    /// Solves until the standing's ends are within `gap`, a ray is found, or the `deadline` has passed.
-    pub(crate) fn solve(&mut self, gap: f64, deadline: &Deadline) -> Result<(), Failure> {
-        let gap = gap / self.members.len() as f64;
-        let is_done =
-            self.now.gap.is_some_and(|done| done <= gap || self.now.best() - self.now.bound <= gap);
-        if is_done || self.has_ray() || deadline.has_passed() {
+    /// Solves until the `demand` is met, a ray is found, or the `deadline` has passed.
+    pub(crate) fn solve(&mut self, demand: Demand, deadline: &Deadline) -> Result<(), Failure> {
+        if self.has_ray() || deadline.has_passed() {
             return Ok(());
         }
-        if !kernels::all_finite(&self.now.sizes) {
+        let (gap, work) = (demand.gap / self.count(), &mut self.now);
+        let guard = match &mut self.guard {
+            Some(guard) => guard,
+            none => none.insert(Guard::new(self.source.clone())?),
+        };
+        let effort = demand.effort.min(guard.most_effort);
+        // A solve that has fallen short of its own gap would get no further with a smaller one.
+        let is_done = |met: Demand| {
+            work.is_within(gap)
+                || (met.effort >= effort && (met.gap <= gap || !work.is_within(met.gap)))
+        };
+        if work.met.is_some_and(is_done) {
+            return Ok(());
+        }
+        if !kernels::all_finite(&work.costs.sizes) {
             return Err(Failure::new("the multipliers are so large that a reduced cost overflows"));
         }
-        let mut costs = self.now.costs.clone();
-        self.rays.iter().for_each(|rays| rays.nudge(&mut costs, &self.now.sizes));
-        let unit = LARGEST_COST * scaling::normalizer(kernels::max_norm(&costs));
-        kernels::scale(unit, &mut costs);
-        match self
-            .rays
-            .as_mut()
-            .map_or(Ok(Search::Bounded), |rays| rays.improving(&costs, deadline))?
-        {
-            Search::Bounded => {}
-            Search::Ray(ray) => {
-                self.now.ray = Some(ray);
-                return Ok(());
-            }
-            Search::Unfinished => return self.unfinished(deadline),
+        let mut costs = work.costs.clone();
+        let unit = scaling::scale_costs(&mut costs, self.typical_cost);
+        if work.met.is_none() {
+            work.ray = guard.rays.as_mut().and_then(|rays| rays.improving(&costs, deadline));
         }
-        let hint = self.now.solutions.first().map(|(_, x)| &x[..]);
-        let mut reply = Reply::new();
-        self.solver
-            .solve(&Request { costs: &costs, gap: unit * gap, hint, deadline }, &mut reply)?;
-        self.accept(reply, &costs, unit)?;
-        if !(self.now.best() - self.now.bound).is_finite() {
-            return self.unfinished(deadline);
+        if let Some(ray) = &work.ray {
+            self.discoveries += usize::from(self.rays.add(ray));
+        } else {
+            let hint = work.solutions.first().map(|(_, x)| &x[..]);
+            let reply =
+                guard.solve(&Request { costs: &costs, gap: unit * gap, effort, hint, deadline })?;
+            self.accept(reply, unit)?;
+            let slack =
+                |(_, x): &(f64, Vec<f64>)| (RESOLUTION + costs.slack_at(x, RESOLUTION)) / unit;
+            self.now.resolution = self.now.solutions.first().map_or(0.0, slack);
         }
         if !deadline.has_passed() {
-            self.now.gap = Some(gap);
+            self.now.met = Some(Demand { gap, effort });
         }
         Ok(())
     }
@@ -138,74 +143,180 @@ impl Session {
         self.now.ray.is_some()
     }
 
+    /// Whether the last solve has fallen short of its gap, and more effort is allowed.
+    pub(crate) fn needs_effort(&self) -> bool {
+        let most = self.guard.as_ref().map_or(0.0, |guard| guard.most_effort);
+        self.now.met.is_some_and(|met| !self.now.is_within(met.gap) && met.effort < most)
+            && !self.has_ray()
+    }
+
     pub(crate) fn standing(&self) -> Standing {
-        let (count, work) = (self.members.len() as f64, &self.now);
-        let best = work.solutions.first().into_iter().flat_map(|(_, x)| x);
-        let size: f64 = work.sizes.iter().zip(best).map(|(size, x)| size * x.abs()).sum();
-        Standing { bound: count * work.bound, best: count * work.best(), size: count * size }
+        let (count, work) = (self.count(), &self.now);
+        let size = work.solutions.first().map_or(0.0, |(_, x)| work.costs.size_at(x));
+        Standing {
+            bound: count * work.bound,
+            best: count * work.best(),
+            allowance: Standing::rounding(count * size),
+            is_checked: work.is_checked,
+        }
+    }
+
+    /// Notes that the present bound is part of the run's best.
+    pub(crate) fn rely(&mut self) {
+        self.relied_on = (!self.now.is_checked).then(|| (self.now.costs.clone(), self.now.bound));
+    }
+
+    /// Whether a solution has contradicted that bound since the last call.
+    pub(crate) fn has_misled(&mut self) -> bool {
+        std::mem::take(&mut self.has_misled)
+    }
+
+    /// The same block without its own costs, in our own solver.
+    pub(crate) fn without_costs(&self) -> Self {
+        let solver = Arc::new(crate::Checked::new());
+        let mut session =
+            Self::new(Source { solver, horizon: f64::INFINITY, ..self.source.clone() });
+        session.columns.iter_mut().for_each(|column| column.cost = 0.0);
+        Self { typical_cost: f64::INFINITY, ..session }
     }
 
     /// Writes the cuts, and declares the gap as their error.
     pub(crate) fn answer(&self, component: &mut Component, with_primal: bool) {
-        let count = self.members.len() as f64;
+        let count = self.count();
         let ray = self.now.ray.iter().map(|ray| (true, ray));
         for (is_ray, x) in ray.chain(self.now.solutions.iter().map(|(_, x)| (false, x))) {
             let cut = if is_ray { component.feasibility_cut() } else { component.cut() };
-            cut.set_value(-count * kernels::dot(&self.now.costs, x));
+            cut.set_value(-count * kernels::dot(&self.now.costs.values, x));
             let entries = || x.iter().copied().enumerate().filter(|(_, amount)| *amount != 0.0);
             for (column, amount) in entries() {
-                self.links[column]
-                    .iter()
-                    .for_each(|&(row, entry)| cut.add_slope(row, count * amount * entry));
+                let links = self.columns[column].links.iter();
+                links.for_each(|&(row, entry)| cut.add_slope(row, count * amount * entry));
             }
-            for shares in self.members.iter().filter(|_| with_primal) {
-                let shared = entries()
-                    .filter_map(|(column, amount)| Some(((*shares.get(column)?)?, amount)));
-                shared.for_each(|((entry, weight), amount)| cut.add_primal(entry, weight * amount));
+            for member in self.source.piece.members.iter().filter(|_| with_primal) {
+                for (column, amount) in entries() {
+                    if let Some((entry, weight)) = self.source.expansion.shares[member[column]] {
+                        cut.add_primal(entry, weight * amount * self.columns[column].unit);
+                    }
+                }
             }
         }
         let Standing { bound, best, .. } = self.standing();
         component.set_error(Some(best - bound).filter(|gap| gap.is_finite()).unwrap_or(0.0));
     }
 
-    /// Takes in a `reply` to the `asked` costs, which are about `unit` times the true ones.
-    fn accept(&mut self, reply: Reply, asked: &[f64], unit: f64) -> Result<(), Failure> {
-        let (work, bound) = (&mut self.now, reply.bound());
-        if bound == f64::INFINITY {
-            return Err(match work.solutions.is_empty() {
-                true => self.infeasible.clone().into(),
-                false => {
-                    Failure::new("the solver calls a block infeasible that it has solved before")
-                }
-            });
+    /// The known rays, and the solutions whose reduced cost at these `multipliers` is within the `margin` of the
+    /// least. This is the subproblem with this `index`. `None` if it has no solution yet.
+    pub(crate) fn offers(
+        &self,
+        index: usize,
+        multipliers: &[f64],
+        margin: f64,
+    ) -> Option<Vec<Offer>> {
+        let costs: Vec<_> =
+            self.columns.iter().map(|column| self.count() * column.at(multipliers).0).collect();
+        let priced: Vec<_> =
+            self.pool.points().iter().map(|x| (pool::cost(x, &costs), x)).collect();
+        // Steps from a key solution are sparse, where the solutions themselves are nearly parallel (Dantzig and Van
+        // Slyke 1967). The key is a cheap one that is not far out.
+        let reach = |x: &[Entry]| x.iter().map(|entry| entry.1.abs()).sum::<f64>();
+        let price = RESOLUTION * kernels::max_norm(&costs).max(self.typical_cost.min(1.0));
+        let rank = |(cost, x): &&(f64, &Vec<Entry>)| cost + price * reach(x);
+        let &(least, key) = priced.iter().min_by(|a, b| rank(a).total_cmp(&rank(b)))?;
+        let others = priced.iter().filter(|(cost, x)| *cost <= least + margin && *x != key);
+        let step = |x: &[Entry]| {
+            add_up(x.iter().copied().chain(key.iter().map(|entry| (entry.0, -entry.1))).collect())
+        };
+        let steps = others.map(|(_, x)| Offer { subproblem: Some(index), ..self.offer(&step(x)) });
+        let rays = self.rays.points().iter().map(|ray| self.offer(ray));
+        Some(
+            [Offer { range: [1.0; 2], ..self.offer(key) }]
+                .into_iter()
+                .chain(steps)
+                .chain(rays)
+                .collect(),
+        )
+    }
+
+    fn offer(&self, point: &[Entry]) -> Offer {
+        let (mut cost, mut terms) = (0.0, Vec::new());
+        for &(column, amount) in point {
+            let (column, amount) = (&self.columns[column], self.count() * amount);
+            cost += amount * column.cost;
+            terms.extend(column.links.iter().map(|&(row, entry)| (row, amount * entry)));
         }
-        for x in reply.solutions.into_iter().filter_map(|x| cleaned(&self.block, x)) {
-            if work.solutions.iter().all(|(_, known)| *known != x) {
-                work.solutions.push((kernels::dot(&work.costs, &x), x));
+        Offer { cost, links: add_up(terms), range: [0.0, f64::INFINITY], subproblem: None }
+    }
+
+    pub(crate) fn keep_all_solutions(&mut self) {
+        (self.pool.capacity, self.rays.capacity) = (usize::MAX, usize::MAX);
+    }
+
+    /// The number of identical blocks.
+    fn count(&self) -> f64 {
+        self.source.piece.members.len() as f64
+    }
+
+    /// Takes in a checked `reply` to costs that were `unit` times the true ones.
+    fn accept(&mut self, reply: Reply, unit: f64) -> Result<(), Failure> {
+        let (bound, is_checked) = (reply.bound() / unit, reply.is_checked);
+        if bound == f64::INFINITY && reply.solutions.is_empty() {
+            return Err(self.source.piece.infeasible(&self.source.expansion).into());
+        }
+        for x in reply.solutions {
+            self.hold_against_earlier_bounds(&x, unit);
+            if self.now.solutions.iter().all(|(_, known)| *known != x) {
+                self.now.solutions.push((kernels::dot(&self.now.costs.values, &x), x));
             }
         }
+        let work = &mut self.now;
         work.solutions.sort_by(|a, b| a.0.total_cmp(&b.0));
         work.solutions.truncate(CUTS);
-        work.solutions.iter().rev().for_each(|(_, x)| self.pool.add(x));
-        // The nudge of unbounded directions is taken out again.
-        let nudge =
-            work.solutions.first().map_or(0.0, |(cost, x)| kernels::dot(asked, x) / unit - cost);
-        work.bound = work.bound.max(bound / unit - nudge).min(work.best());
+        self.discoveries += work.solutions.iter().rev().filter(|(_, x)| self.pool.add(x)).count();
+        if bound >= work.bound {
+            (work.bound, work.is_checked) = (bound, is_checked);
+        }
+        work.bound = work.bound.min(work.best());
         Ok(())
     }
 
-    /// Only the deadline excuses a solve without a solution or a bound.
-    fn unfinished(&self, deadline: &Deadline) -> Result<(), Failure> {
-        let row = self.block.rows()[0].name();
-        let fault = || {
-            format!("the solver gave no feasible point or no bound for the block of row `{row}`")
-        };
-        if deadline.has_passed() { Ok(()) } else { Err(Failure::new(fault())) }
+    /// Withdraws each unchecked bound that the solution `x` contradicts, and with it the trust in the solver.
+    fn hold_against_earlier_bounds(&mut self, x: &[f64], unit: f64) {
+        let contradicts =
+            |costs: &Costs, bound: f64| guard::contradicts(x, costs, 1.0 / unit, bound);
+        let mut is_wrong =
+            self.relied_on.take_if(|(costs, bound)| contradicts(costs, *bound)).is_some();
+        self.has_misled |= is_wrong;
+        for work in [&mut self.now, &mut self.before] {
+            if !work.is_checked
+                && !work.solutions.is_empty()
+                && contradicts(&work.costs, work.bound)
+            {
+                (work.bound, work.met, is_wrong) = (f64::NEG_INFINITY, None, true);
+            }
+        }
+        self.guard.iter_mut().filter(|_| is_wrong).for_each(Guard::distrust);
     }
+}
+
+/// The sum of the `terms` of each index. What is left of terms that cancel would look like a tiny coefficient.
+fn add_up(mut terms: Vec<Entry>) -> Vec<Entry> {
+    terms.sort_by_key(|term| term.0);
+    let of_index = |terms: &[Entry]| {
+        let sum =
+            terms.iter().map(|term| term.1).fold(CompensatedSum::default(), CompensatedSum::plus);
+        (sum.value().abs() > NEGLIGIBLE * sum.magnitude).then(|| (terms[0].0, sum.value()))
+    };
+    terms.chunk_by(|a, b| a.0 == b.0).filter_map(of_index).collect()
 }
 
 impl Work {
     fn best(&self) -> f64 {
         self.solutions.first().map_or(f64::INFINITY, |(cost, _)| *cost)
+    }
+
+    /// Whether no more than the `gap` is left, apart from what no solver resolves.
+    fn is_within(&self, gap: f64) -> bool {
+        self.best() - self.bound < f64::INFINITY
+            && self.best() - self.bound <= gap + self.resolution
     }
 }

@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::interface::{Reply, Request, Solver};
+use crate::proof::Costs;
 
 const BLOCKS: usize = 60;
 const TOLERANCE: f64 = 1e-6;
@@ -31,10 +32,9 @@ fn check_block(solver: &dyn Solver, block: &Model, random: &mut Pcg64) -> Result
         }
         let hint = points.last().filter(|_| random.random_bool(0.5)).map(Vec::as_slice);
         let mut reply = Reply::new();
-        subproblem.solve(
-            &Request { costs: &costs, gap, hint, deadline: &Deadline::never() },
-            &mut reply,
-        )?;
+        let (asked, deadline) = (&Costs::exact(costs.clone()), &Deadline::never());
+        let request = Request { costs: asked, gap, effort: f64::INFINITY, hint, deadline };
+        subproblem.solve(&request, &mut reply)?;
         let least = |points: &[Vec<f64>]| {
             points.iter().map(|x| kernels::dot(&costs, x)).fold(f64::INFINITY, f64::min)
         };

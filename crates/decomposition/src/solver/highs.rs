@@ -10,6 +10,7 @@ use ottimo_core::{Deadline, Failure};
 use ottimo_model::{Column, Model, Row};
 
 use super::interface::{Reply, Request, Solver, Subproblem};
+use super::node_limits;
 
 /// The kinds of callback, as `highs_c_api.h` numbers them.
 const SIMPLEX_INTERRUPT: c_int = 1;
@@ -27,8 +28,8 @@ const SWITCHED_OFF: [&CStr; 7] = [
     c"mip_heuristic_run_root_reduced_cost",
 ];
 
-/// [HiGHS](https://highs.dev) (Huangfu and Hall 2018), for blocks that are too hard for the
-/// [`Embedded`](crate::Embedded) solver. Each solve uses one thread.
+/// [HiGHS](https://highs.dev) (Huangfu and Hall 2018), for hard blocks. Each solve uses one thread. Its
+/// bounds cannot be checked.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 #[non_exhaustive]
@@ -92,7 +93,7 @@ impl Instance {
                 .for_each(|name| _ = c::Highs_setBoolOptionValue(highs, name.as_ptr(), 0));
             c::Highs_setIntOptionValue(highs, c"threads".as_ptr(), 1);
             c::Highs_setDoubleOptionValue(highs, c"mip_rel_gap".as_ptr(), 0.0);
-            c::Highs_setDoubleOptionValue(highs, c"mip_feasibility_tolerance".as_ptr(), 1e-8);
+            c::Highs_setDoubleOptionValue(highs, c"mip_feasibility_tolerance".as_ptr(), 1e-9);
             c::Highs_passMip(
                 highs,
                 columns.len().try_into()?,
@@ -119,10 +120,10 @@ impl Instance {
     }
 
     /// Returns the status of the model.
-    fn run(&mut self, request: &Request<'_>, reply: &mut Reply) -> HighsInt {
+    fn run(&mut self, request: &Request<'_>, nodes: u64, reply: &mut Reply) -> HighsInt {
         let (highs, last) = (self.highs.as_ptr(), self.columns as HighsInt - 1);
         assert!(
-            request.costs.len() == self.columns
+            request.costs().len() == self.columns
                 && request.hint.is_none_or(|x| x.len() == self.columns)
         );
         let left = request.deadline.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64());
@@ -130,8 +131,10 @@ impl Instance {
         // SAFETY: the arrays have an entry for each column. The callback is called only during the run,
         // which `watch` outlives.
         unsafe {
-            c::Highs_changeColsCostByRange(highs, 0, last, request.costs.as_ptr());
+            c::Highs_changeColsCostByRange(highs, 0, last, request.costs().as_ptr());
             c::Highs_zeroAllClocks(highs);
+            let nodes = nodes.try_into().unwrap_or(HighsInt::MAX);
+            c::Highs_setIntOptionValue(highs, c"mip_max_nodes".as_ptr(), nodes);
             c::Highs_setDoubleOptionValue(highs, c"time_limit".as_ptr(), left);
             c::Highs_setDoubleOptionValue(
                 highs,
@@ -148,12 +151,6 @@ impl Instance {
             c::Highs_run(highs);
             c::Highs_getModelStatus(highs)
         }
-    }
-
-    fn switch_off_presolve(&mut self) {
-        let highs = self.highs.as_ptr();
-        // SAFETY: both strings end in zero, and HiGHS copies them.
-        unsafe { c::Highs_setStringOptionValue(highs, c"presolve".as_ptr(), c"off".as_ptr()) };
     }
 
     fn solution(&self) -> Option<Vec<f64>> {
@@ -184,25 +181,29 @@ impl Instance {
 
 impl Subproblem for Instance {
     fn solve(&mut self, request: &Request<'_>, reply: &mut Reply) -> Result<(), Failure> {
-        let mut status = self.run(request, reply);
-        // No request is unbounded. Presolve takes the small cost that closes a ray for zero.
-        if matches!(status, c::MODEL_STATUS_UNBOUNDED | c::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE) {
-            self.switch_off_presolve();
-            status = self.run(request, reply);
-        }
-        let bound = match status {
-            c::MODEL_STATUS_INFEASIBLE | c::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => f64::INFINITY,
-            c::MODEL_STATUS_OPTIMAL if !self.has_integers => self.info(c"objective_function_value"),
-            c::MODEL_STATUS_OPTIMAL => self.info(c"mip_dual_bound"),
-            c::MODEL_STATUS_REACHED_TIME_LIMIT | c::MODEL_STATUS_REACHED_INTERRUPT => {
+        for nodes in node_limits(request.effort) {
+            let status = self.run(request, nodes, reply);
+            reply.solutions.extend(self.solution());
+            reply.set_bound(match status {
+                c::MODEL_STATUS_INFEASIBLE => f64::INFINITY,
+                c::MODEL_STATUS_OPTIMAL if !self.has_integers => {
+                    self.info(c"objective_function_value")
+                }
+                c::MODEL_STATUS_OPTIMAL => self.info(c"mip_dual_bound"),
                 // A search that was stopped before its first node has no bound, and reports zero.
-                let has_bound = self.has_integers && self.info(c"mip_gap").is_finite();
-                if has_bound { self.info(c"mip_dual_bound") } else { f64::NEG_INFINITY }
+                c::MODEL_STATUS_REACHED_TIME_LIMIT
+                | c::MODEL_STATUS_REACHED_INTERRUPT
+                | c::MODEL_STATUS_REACHED_SOLUTION_LIMIT
+                    if self.has_integers && self.info(c"mip_gap").is_finite() =>
+                {
+                    self.info(c"mip_dual_bound")
+                }
+                _ => f64::NEG_INFINITY,
+            });
+            if status != c::MODEL_STATUS_REACHED_SOLUTION_LIMIT || !reply.solutions.is_empty() {
+                break;
             }
-            _ => return Err(Failure::new(format!("HiGHS ended with the model status {status}"))),
-        };
-        reply.set_bound(bound);
-        reply.solutions.extend(self.solution());
+        }
         Ok(())
     }
 }

@@ -1,9 +1,16 @@
 //! What a solver of subproblems is asked, and how it answers.
 
-use ottimo_core::{Deadline, Failure};
+use ottimo_core::{Deadline, Failure, kernels};
 use ottimo_model::Model;
 
+use crate::proof::Costs;
+
 /// A solver of mixed-integer linear programs, for the blocks. [`check_solver`](crate::check_solver) tests one.
+///
+/// It gets the blocks that have integer columns and are well scaled, after their bounds have been tightened and
+/// their rows and real columns scaled. Its solutions are checked. Its bound cannot be, so it is believed
+/// only until a solution contradicts it, and [`Dual::is_bound_checked`](crate::Dual::is_bound_checked) tells
+/// whether a result rests on it. All other blocks go to [`Checked`](crate::Checked).
 ///
 /// ```
 /// use ottimo_decomposition::{Embedded, Failure, Model, Reply, Request, Solver, Subproblem, check_solver};
@@ -45,16 +52,18 @@ pub trait Subproblem: Send {
 /// The costs to minimize, and how well.
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
-    pub(crate) costs: &'a [f64],
+    pub(crate) costs: &'a Costs,
     pub(crate) gap: f64,
+    /// The work after which our own solvers stop short of the gap, once they have a solution. One is the least.
+    pub(crate) effort: f64,
     pub(crate) hint: Option<&'a [f64]>,
     pub(crate) deadline: &'a Deadline,
 }
 
 impl<'a> Request<'a> {
-    /// The cost of each column. They are scaled so that the largest is about a thousand.
+    /// The cost of each column. They are scaled so that typical ones lie between one and a thousand.
     pub fn costs(&self) -> &'a [f64] {
-        self.costs
+        &self.costs.values
     }
 
     /// How far the bound may stay below the best solution's cost. It can be zero or infinite.
@@ -78,11 +87,40 @@ impl<'a> Request<'a> {
 pub struct Reply {
     pub(crate) solutions: Vec<Vec<f64>>,
     bound: f64,
+    /// Whether the bound rests on checked multipliers, or on an exhaustive search of our own.
+    pub(crate) is_checked: bool,
 }
 
 impl Reply {
     pub(crate) fn new() -> Self {
-        Self { solutions: Vec::new(), bound: f64::NEG_INFINITY }
+        Self { solutions: Vec::new(), bound: f64::NEG_INFINITY, is_checked: true }
+    }
+
+    /// Takes a checked `bound`, if it is the better.
+    pub(crate) fn prove(&mut self, bound: f64) {
+        if bound >= self.bound {
+            (self.bound, self.is_checked) = (bound, true);
+        }
+    }
+
+    /// Takes the solutions of another reply, and its bound if that is the better.
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.solutions.extend(other.solutions);
+        if other.bound > self.bound {
+            (self.bound, self.is_checked) = (other.bound, other.is_checked);
+        }
+    }
+
+    /// The solution with the least of these `costs`.
+    pub(crate) fn best_solution(&self, costs: &[f64]) -> Option<&[f64]> {
+        let whole = self.solutions.iter().filter(|x| x.len() == costs.len());
+        let priced = whole.map(|x| (kernels::dot(costs, x), &x[..]));
+        priced.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, x)| x)
+    }
+
+    /// Its cost, or infinity.
+    pub(crate) fn best(&self, costs: &[f64]) -> f64 {
+        self.best_solution(costs).map_or(f64::INFINITY, |x| kernels::dot(costs, x))
     }
 
     /// Reports a feasible point, with an entry for each column. The best few become cuts, so report those
@@ -93,12 +131,13 @@ impl Reply {
 
     /// Reports a value that no point's cost is below. Only this enters the Lagrangian bound.
     pub fn set_bound(&mut self, bound: f64) {
+        self.is_checked &= bound <= self.bound;
         self.bound = bound;
     }
 
     /// Reports that the block has no point, which makes the bound infinite.
     pub fn set_infeasible(&mut self) {
-        self.bound = f64::INFINITY;
+        self.set_bound(f64::INFINITY);
     }
 
     /// The bound reported.

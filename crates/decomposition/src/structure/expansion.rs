@@ -3,10 +3,12 @@
 use ottimo_core::Error;
 use ottimo_model::{Blocks, Column, Model, Row, Sense};
 
-use crate::{implied, scaling};
+use crate::presolve::scaling;
+use crate::presolve::sizes::Sizes;
+use crate::program::extremes;
 
 /// A hub within finite bounds needs no constraint on the multipliers, which admits the subgradient methods and
-/// the fastest solver of large master problems. Wider bounds than these would make its cuts too steep.
+/// the fastest solver of large master problems. Wider bounds, in its unit, would make its cuts too steep.
 const WIDEST_HUB: f64 = 1e6;
 
 /// A column's entries in the dualized rows, as (multiplier, coefficient).
@@ -23,15 +25,32 @@ pub(crate) struct Expansion {
     pub(crate) model: Model,
     pub(crate) sense: Sense,
     pub(crate) multipliers: usize,
-    /// The factor on each dualized row. It gives all multipliers the unit of the costs, as those of ties have.
+    /// The factor on each dualized row. It gives all multipliers the unit of the costs.
     pub(crate) units: Vec<f64>,
     pub(crate) own_columns: usize,
+    /// Those of its columns.
+    pub(crate) sizes: Sizes,
     pub(crate) links: Vec<Links>,
     /// For each column: the model's column that its value counts for, and with which weight.
     pub(crate) shares: Vec<Option<(usize, f64)>>,
     pub(crate) hubs: Vec<Hub>,
     /// For each row: the model's row, unless it is a tie.
     row_origins: Vec<Option<usize>>,
+}
+
+/// The cost of a column and its entries in the dualized rows, both for one `unit` of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Priced {
+    pub(crate) cost: f64,
+    pub(crate) links: Links,
+    pub(crate) unit: f64,
+}
+
+impl Priced {
+    /// The reduced cost, and the sum of the sizes of its terms.
+    pub(crate) fn at(&self, multipliers: &[f64]) -> (f64, f64) {
+        reduced_cost(self.cost, &self.links, multipliers)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +76,7 @@ impl Expansion {
             multipliers: 0,
             units: Vec::new(),
             own_columns: model.columns().len(),
+            sizes: Sizes::of(model),
             links: Vec::new(),
             shares: Vec::new(),
             hubs: Vec::new(),
@@ -67,11 +87,10 @@ impl Expansion {
         dualized.into_iter().try_for_each(|row| expansion.dualize(row, &model.rows()[row]))?;
         let first_copies = expansion.add_copies(model, blocks, &owners)?;
         expansion.multipliers = expansion.model.rows().len();
-        expansion.units.resize(expansion.multipliers, 1.0);
         expansion.links = links(&expansion.model);
         for (block, rows) in blocks.rows().enumerate() {
             let own = |column: usize| match &owners[column][..] {
-                [_] => column,
+                [] => column,
                 all => first_copies[column] + all.partition_point(|&other| other < block),
             };
             for &index in blocks.shared_rows().iter().chain(rows) {
@@ -95,22 +114,28 @@ impl Expansion {
         &self.model.rows()[..self.multipliers]
     }
 
+    pub(crate) fn priced(&self, column: usize) -> Priced {
+        let unit = self.sizes.units[column];
+        let links = self.links[column].iter().map(|&(row, entry)| (row, unit * entry)).collect();
+        Priced { cost: unit * self.model.columns()[column].cost(), links, unit }
+    }
+
     pub(crate) fn row_origin(&self, row: usize) -> Option<usize> {
         self.row_origins[row]
     }
 
     fn add_own_columns(&mut self, model: &Model, owners: &[Vec<usize>]) -> Result<(), Error> {
         self.model.set_constant(self.sign() * model.constant())?;
-        let mut implied = None;
         for (index, (column, owners)) in model.columns().iter().zip(owners).enumerate() {
             let cost = self.sign() * column.cost();
-            if owners.len() > 1 {
+            if !owners.is_empty() {
                 let hub = Column::continuous(column.name()).with_cost(cost);
-                let [lower, upper] = match implied.get_or_insert_with(|| implied::bounds(model))
-                    [index]
-                {
-                    [lower, upper] if lower.abs().max(upper.abs()) <= WIDEST_HUB => [lower, upper],
-                    _ => [f64::NEG_INFINITY, f64::INFINITY],
+                let is_narrow =
+                    self.sizes.scaled_bounds(index).iter().all(|end| end.abs() <= WIDEST_HUB);
+                let [lower, upper] = if is_narrow {
+                    self.sizes.bounds[index]
+                } else {
+                    [f64::NEG_INFINITY, f64::INFINITY]
                 };
                 self.add_column(hub.with_bounds(lower, upper), None)?;
             } else {
@@ -121,7 +146,11 @@ impl Expansion {
     }
 
     fn dualize(&mut self, index: usize, row: &Row) -> Result<(), Error> {
-        let unit = scaling::row_factor(row);
+        let unit =
+            scaling::row_factor(row.terms().iter().map(|term| term.1 * self.sizes.units[term.0]));
+        let sides = [row.lower(), row.upper()].into_iter().filter(|side| side.is_finite());
+        let [_, largest] = extremes(row.terms().iter().map(|term| term.1).chain(sides));
+        let unit = unit.min(scaling::normalizer(largest / scaling::HUGE).max(1.0));
         self.units.push(unit);
         let factor = self.sign() * unit;
         let mut terms: Vec<_> = row.terms().iter().map(|term| (term.0, factor * term.1)).collect();
@@ -129,6 +158,7 @@ impl Expansion {
         let (mut lower, mut upper) = (a.min(b), a.max(b));
         if lower < upper && (upper - lower).is_finite() {
             let slack = Column::continuous(row.name()).with_bounds(lower, upper);
+            self.sizes.push([lower, upper], 1.0);
             terms.push((self.add_column(slack, None)?, -1.0));
             (lower, upper) = (0.0, 0.0);
         }
@@ -143,8 +173,9 @@ impl Expansion {
         owners: &[Vec<usize>],
     ) -> Result<Vec<usize>, Error> {
         let mut first_copies = vec![0; owners.len()];
-        for (hub, owners) in owners.iter().enumerate().filter(|(_, owners)| owners.len() > 1) {
-            let (column, sign) = (&model.columns()[hub], self.sign());
+        for (hub, owners) in owners.iter().enumerate().filter(|(_, owners)| !owners.is_empty()) {
+            let (column, unit) = (&model.columns()[hub], self.sizes.units[hub]);
+            let factor = self.sign() / unit;
             let total: f64 = owners.iter().map(|&block| blocks.weights()[block]).sum();
             first_copies[hub] = self.model.columns().len();
             let mut ties = Vec::new();
@@ -155,9 +186,11 @@ impl Expansion {
                     1.0 / owners.len() as f64
                 };
                 let copy = self.add_column(column.clone().with_cost(0.0), Some((hub, weight)))?;
+                self.sizes.push(self.sizes.bounds[hub], unit);
+                self.units.push(1.0 / unit);
                 ties.push(Tie { multiplier: self.model.rows().len(), copy, weight });
                 let name = format!("tie({},{})", column.name(), block + 1);
-                self.add_row(Row::equal(name, [(hub, sign), (copy, -sign)], 0.0), None)?;
+                self.add_row(Row::equal(name, [(hub, factor), (copy, -factor)], 0.0), None)?;
             }
             self.hubs.push(Hub { column: hub, ties });
         }
@@ -183,14 +216,16 @@ pub(crate) fn reduced_cost(cost: f64, links: &[(usize, f64)], multipliers: &[f64
     })
 }
 
-/// The blocks in whose rows each column appears, in ascending order.
+/// The blocks in whose rows each linking variable appears, in ascending order. Other columns have none.
 fn owners(model: &Model, blocks: &Blocks) -> Vec<Vec<usize>> {
     let mut owners = vec![Vec::new(); model.columns().len()];
+    let mut last_owners = vec![None; owners.len()];
     for (block, rows) in blocks.rows().enumerate() {
         let rows = blocks.shared_rows().iter().chain(rows);
         for &(column, _) in rows.flat_map(|&row| model.rows()[row].terms()) {
-            if owners[column].last() != Some(&block) {
-                owners[column].push(block);
+            if let Some(last) = last_owners[column].replace(block).filter(|last| *last != block) {
+                let first = owners[column].is_empty().then_some(last);
+                owners[column].extend(first.into_iter().chain([block]));
             }
         }
     }
@@ -198,7 +233,7 @@ fn owners(model: &Model, blocks: &Blocks) -> Vec<Vec<usize>> {
 }
 
 /// The entries of a model, by column.
-pub(crate) fn links(model: &Model) -> Vec<Links> {
+fn links(model: &Model) -> Vec<Links> {
     let mut links = vec![Vec::new(); model.columns().len()];
     for (index, row) in model.rows().iter().enumerate() {
         row.terms().iter().for_each(|&(column, factor)| links[column].push((index, factor)));

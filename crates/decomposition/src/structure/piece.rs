@@ -1,12 +1,15 @@
 //! The subproblems: the connected parts of the blocks, with identical ones merged.
 
-use std::collections::HashMap;
+use std::hash::BuildHasher;
 
-use ottimo_core::Failure;
-use ottimo_model::{Blocks, Model, Row, Sense};
+use hashbrown::{DefaultHashBuilder, HashMap};
+use ottimo_core::Error;
+use ottimo_model::{Blocks, Model};
 
-use super::expansion::{Expansion, Links};
-use crate::{Unsolvable, scaling};
+use super::expansion::Expansion;
+use crate::Unsolvable;
+use crate::presolve::{lattice, scaling};
+use crate::program::{Program, Range};
 
 /// A subproblem, and the parts of the model that it stands for.
 #[derive(Clone, Debug)]
@@ -23,11 +26,21 @@ impl Piece {
         let model = &expansion.model;
         let is_left_out =
             |row: usize| row < expansion.multipliers || model.rows()[row].terms().is_empty();
-        let (mut pieces, mut known) = (Vec::<Self>::new(), HashMap::new());
+        let (mut pieces, mut known) = (Vec::<Self>::new(), HashMap::<_, Vec<usize>>::new());
+        let hasher = DefaultHashBuilder::default();
         for rows in Blocks::connected(model, is_left_out).rows() {
             let columns = ordered_columns(expansion, rows);
-            let index = *known.entry(signature(expansion, rows, &columns)).or_insert(pieces.len());
+            // Only hashes are kept: the signatures would be a further copy of the model.
+            let own = signature(expansion, rows, &columns);
+            let alike = known.entry(hasher.hash_one(&own)).or_default();
+            let is_same = |piece: &Self| signature(expansion, &piece.rows, piece.columns()) == own;
+            let index = alike
+                .iter()
+                .copied()
+                .find(|&index| is_same(&pieces[index]))
+                .unwrap_or(pieces.len());
             if index == pieces.len() {
+                alike.push(index);
                 pieces.push(Self { rows: rows.to_vec(), members: Vec::new() });
             }
             pieces[index].members.push(columns);
@@ -39,41 +52,53 @@ impl Piece {
         &self.members[0]
     }
 
-    pub(crate) fn links(&self, expansion: &Expansion) -> Vec<Links> {
-        self.columns().iter().map(|&column| expansion.links[column].clone()).collect()
+    /// The subproblem as it was written, but with each column in its unit.
+    pub(crate) fn program(&self, expansion: &Expansion) -> Program {
+        let columns = self.columns().iter().map(|&index| &expansion.model.columns()[index]);
+        let (bounds, is_integer) =
+            columns.map(|column| (lattice::attainable_bounds(column), column.is_integer())).unzip();
+        let (mut program, places) = (Program::new(bounds, is_integer), places(self.columns()));
+        for row in self.rows.iter().map(|&index| &expansion.model.rows()[index]) {
+            let entries = row.terms().iter().map(|(column, entry)| (places[column], *entry));
+            program.add_row(entries, [row.lower(), row.upper()]);
+        }
+        let units: Vec<_> =
+            self.columns().iter().map(|&index| expansion.sizes.units[index]).collect();
+        scaling::scale_columns(&mut program, &units);
+        program
     }
 
-    /// The subproblem as a model of its own, with scaled rows, and with limits that integers can attain.
-    pub(crate) fn model(&self, expansion: &Expansion) -> Result<Model, Failure> {
-        let mut model = Model::new(Sense::Minimize);
-        for &index in self.columns() {
-            let column = &expansion.model.columns()[index];
-            let (lower, upper) = scaling::attainable_bounds(column);
-            model.add_column(column.clone().with_bounds(lower, upper))?;
-        }
-        let places = places(self.columns());
-        for &index in &self.rows {
-            let row = &expansion.model.rows()[index];
-            let (lower, upper) = scaling::attainable_sides(row, expansion.model.columns());
-            if lower > upper {
-                return Err(infeasible(expansion, index).into());
-            }
-            let factor = scaling::row_factor(row);
-            let terms = row.terms().iter().map(|(column, entry)| (places[column], factor * entry));
-            model.add_row(Row::between(row.name(), terms, factor * lower, factor * upper))?;
-        }
-        Ok(model)
+    /// The bounds that the whole model implies for the columns of every member, in the same units.
+    pub(crate) fn outer_bounds(&self, expansion: &Expansion) -> Vec<Range> {
+        let of_place = |(place, &column): (usize, &usize)| {
+            let ranges = self.members.iter().map(|member| expansion.sizes.bounds[member[place]]);
+            let hull = |a: Range, b: Range| [a[0].min(b[0]), a[1].max(b[1])];
+            let range = ranges.fold(expansion.sizes.bounds[column], hull);
+            scaling::in_unit(range, expansion.sizes.units[column])
+        };
+        self.columns().iter().enumerate().map(of_place).collect()
+    }
+
+    /// A `program` that stands for the subproblem, as a model with its names.
+    pub(crate) fn named(&self, expansion: &Expansion, program: &Program) -> Result<Model, Error> {
+        let (columns, rows) = (expansion.model.columns(), expansion.model.rows());
+        program.to_model(
+            self.columns().iter().map(|&index| columns[index].name()),
+            self.rows.iter().map(|&index| rows[index].name()),
+        )
     }
 
     /// The error if the subproblem has no solution. It names the last row, since the first may be shared.
     pub(crate) fn infeasible(&self, expansion: &Expansion) -> Unsolvable {
-        infeasible(expansion, self.rows[self.rows.len() - 1])
+        self.infeasible_at(expansion, self.rows.len() - 1)
     }
-}
 
-fn infeasible(expansion: &Expansion, row: usize) -> Unsolvable {
-    let origin = expansion.row_origin(row).unwrap_or(0);
-    Unsolvable::infeasible_block(origin, expansion.model.rows()[row].name())
+    /// The same error, which names the row at this `place`.
+    pub(crate) fn infeasible_at(&self, expansion: &Expansion, place: usize) -> Unsolvable {
+        let row = self.rows[place];
+        let origin = expansion.row_origin(row).unwrap_or(0);
+        Unsolvable::infeasible_block(origin, expansion.model.rows()[row].name())
+    }
 }
 
 /// The columns of these `rows`, ordered by their data first, since files list like blocks in any order.

@@ -1,5 +1,6 @@
 //! The dual of a model, against enumeration, closed forms and published values.
 
+mod disguised;
 mod endings;
 mod enumeration;
 mod instances;

@@ -270,7 +270,7 @@ fn files_of_other_kinds_are_named() {
     assert_refused(read(cover), ("model", 1), "ottimo bound set-cover");
     assert_refused(read(DEC), ("model", 2), "the blocks of a model");
     for text in [MPS, LP] {
-    let error = set_cover::read_noted(&source("cover", text), None).unwrap_err();
+        let error = set_cover::read_noted(&source("cover", text), None).unwrap_err();
         assert!(error.message().contains("ottimo bound model"), "{error}");
     }
 }

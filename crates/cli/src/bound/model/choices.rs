@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ottimo_decomposition::{Decomposition, Embedded};
+use ottimo_decomposition::{Checked, Decomposition, Embedded, Feasible};
 use ottimo_formats::model::Files;
 
 use crate::error::Error;
@@ -25,8 +25,12 @@ pub(crate) struct ModelChoices {
 enum Solver {
     /// The embedded solver; in a build with the feature `highs`, HiGHS takes the blocks that it finds hard
     Auto,
-    /// Knapsacks by dynamic programming, and other blocks by branch-and-bound
+    /// `checked` for easy blocks, and `feasible` for those that prove hard
     Embedded,
+    /// Dynamic programming and branch-and-bound, whose bounds are checked in full
+    Checked,
+    /// The branch-and-cut of the crate `feasible`
+    Feasible,
     /// HiGHS, in a build with the feature `highs`
     Highs,
 }
@@ -69,6 +73,8 @@ impl ModelChoices {
             Solver::Highs => Err(Error::Input(
                 "this build has no HiGHS: install it with `--features highs`".into(),
             )),
+            Solver::Checked => Ok(decomposition.solver(Checked::new())),
+            Solver::Feasible => Ok(decomposition.solver(Feasible::new())),
             _ => Ok(decomposition.solver(Embedded::new())),
         }
     }

@@ -18,6 +18,8 @@ pub(crate) struct Findings {
     pub(super) lp_bound: Option<f64>,
     /// The bound, rounded to a value that the objective can take, if that is integral.
     pub(super) rounded_bound: Option<f64>,
+    /// Whether the bound rests on no outside solver's word.
+    pub(super) bound_is_checked: bool,
     #[serde(flatten)]
     pub(super) outline: Outline,
 }

@@ -4,7 +4,7 @@
 /// The most states visited. Beyond it the problem is left to a solver that can stop with a gap.
 const MAX_STATES: usize = 2_000_000;
 /// A state is not pursued for a relative gain below this, which is the rounding of its sums.
-const ROUNDING: f64 = 1e-14;
+pub(super) const ROUNDING: f64 = 1e-14;
 const NO_CHOICE: usize = usize::MAX;
 
 /// Its profit and weight are positive.

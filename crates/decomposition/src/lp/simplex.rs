@@ -3,12 +3,13 @@
 
 use ottimo_core::kernels;
 
-use super::program::{Program, Proof};
 use super::tableau::Tableau;
+use crate::presolve::implied;
+use crate::program::{Program, Range};
 
 /// The violation of a bound that is accepted: absolute, and relative to the variable.
 const FEASIBLE: (f64, f64) = (1e-9, 1e-11);
-/// A reduced cost may have the wrong sign up to this. The largest cost is about a thousand.
+/// A reduced cost may have the wrong sign up to this. Typical costs are between one and a thousand.
 const OPTIMAL: f64 = 1e-10;
 /// Smaller entries are no pivots.
 const LEAST_PIVOT: f64 = 1e-9;
@@ -18,20 +19,26 @@ const FAR: f64 = 1e7;
 const LONG_MOVE: f64 = 1e4;
 /// The pivots of one solve, for each variable, after which it is taken to cycle.
 const PATIENCE: usize = 10;
-/// A proof of infeasibility must exceed this share of its terms.
-const ROUNDING: f64 = 1e-13;
+/// A reduced cost counts as at least this in a quotient.
+const LEAST_COST: f64 = 1e-12;
 
-/// Rounding has spoilt a result, or the method cycles.
-pub(super) struct Trouble;
+/// What the method believes. Errors add up in the tableau, so it proves nothing.
+pub(super) enum Claim {
+    Optimal,
+    /// The optimum is at least the cutoff.
+    CutOff,
+    /// The basic variable of this row of the tableau cannot move far enough, down (1) or up (-1).
+    Infeasible(usize, f64),
+    /// The method seems to cycle.
+    Nothing,
+}
 
+/// The variables are the program's columns, and then the value of each row.
 pub(super) struct Simplex {
-    pub(super) program: Program,
     pub(super) tableau: Tableau,
     /// The present bounds and the value of each variable.
-    pub(super) bounds: Vec<[f64; 2]>,
-    pub(super) x: Vec<f64>,
-    /// That of the last bound.
-    pub(super) proof: Proof,
+    bounds: Vec<Range>,
+    x: Vec<f64>,
     costs: Vec<f64>,
     is_stale: bool,
     breakpoints: Vec<Breakpoint>,
@@ -50,16 +57,18 @@ struct Breakpoint {
 }
 
 impl Simplex {
-    pub(super) fn new(program: Program) -> Self {
+    pub(super) fn new(program: &Program) -> Self {
+        // The method does best if all variables have two bounds.
+        let sides =
+            program.rows().map(|(entries, sides)| implied::sides(entries, sides, &program.bounds));
+        let bounds: Vec<_> = program.bounds.iter().copied().chain(sides).collect();
         Self {
-            tableau: Tableau::new(&program),
-            bounds: program.bounds.clone(),
-            x: vec![0.0; program.bounds.len()],
-            proof: Proof::default(),
+            tableau: Tableau::new(program),
+            x: vec![0.0; bounds.len()],
+            bounds,
             costs: Vec::new(),
             is_stale: false,
             breakpoints: Vec::new(),
-            program,
         }
     }
 
@@ -70,37 +79,94 @@ impl Simplex {
     }
 
     /// Goes back to the first basis, whose tableau is exact.
-    pub(super) fn restart(&mut self) {
-        let work = self.tableau.work;
-        self.tableau = Tableau::new(&self.program);
-        self.tableau.work = work;
+    pub(super) fn restart(&mut self, program: &Program) {
+        self.tableau = Tableau::new(program);
         self.tableau.set_costs(&self.costs);
         self.x.fill(0.0);
     }
 
-    /// Returns a proven bound, which is infinite if there is no point. If it is below the `cutoff`, `x` is
-    /// optimal.
-    pub(super) fn solve(&mut self, mut cutoff: f64) -> Result<f64, Trouble> {
+    /// Computes the reduced costs and the values anew. A large cost leaves its rounding in the others.
+    pub(super) fn recompute(&mut self) {
+        self.tableau.set_costs(&self.costs);
+        self.refresh();
+    }
+
+    /// Minimizes within these `bounds` of the columns.
+    pub(super) fn solve(&mut self, bounds: &[Range], cutoff: f64) -> Claim {
+        self.bounds[..bounds.len()].copy_from_slice(bounds);
         self.place_nonbasics();
         for _ in 0..PATIENCE * self.x.len() {
-            let value = self.value();
-            if value >= cutoff {
-                if self.prove() >= cutoff {
-                    return Ok(self.proof.bound);
-                }
-                cutoff = f64::INFINITY;
+            if self.value() >= cutoff {
+                return Claim::CutOff;
             }
             match self.leaving_row() {
                 Some((row, target)) if self.exchange(row, target) => {}
                 _ if self.is_stale => self.refresh(),
-                Some((row, target)) => return self.refute(row, target),
-                None => {
-                    let bound = self.prove();
-                    return if self.proof.is_close_to(value) { Ok(bound) } else { Err(Trouble) };
+                Some((row, target)) => {
+                    let direction = (self.x[self.tableau.basic[row]] - target).signum();
+                    return Claim::Infeasible(row, direction);
                 }
+                None => return Claim::Optimal,
             }
         }
-        Err(Trouble)
+        Claim::Nothing
+    }
+
+    /// The values of the columns.
+    pub(super) fn point(&self) -> &[f64] {
+        &self.x[..self.tableau.nonbasic.len()]
+    }
+
+    /// The multipliers of the program's rows.
+    pub(super) fn duals(&self) -> impl Iterator<Item = (usize, f64)> {
+        let duals = self.tableau.reduced_costs().iter().copied();
+        self.of_rows(self.tableau.nonbasic.iter().copied().zip(duals))
+    }
+
+    /// The multipliers of the program's rows behind a claim of infeasibility.
+    pub(super) fn conflict(
+        &self,
+        row: usize,
+        direction: f64,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.tableau.nonbasic.iter().zip(self.tableau.row(row));
+        let weights = entries.map(move |(&variable, entry)| (variable, direction * entry));
+        self.of_rows(weights.chain([(self.tableau.basic[row], -direction)]))
+    }
+
+    /// For each basic column that is `wanted`: the rise of the objective for each unit by which a first pivot
+    /// moves it down, and up (Driebeek 1966).
+    pub(super) fn penalties(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<(usize, [f64; 2])> {
+        // How far each nonbasic variable moves off its bound for a unit of cost, with its direction as the sign.
+        let of_variable = |(&variable, cost): (&usize, &f64)| {
+            let ([lower, upper], x) = (self.bounds[variable], self.x[variable]);
+            (f64::from(x < upper) - f64::from(x > lower)) / cost.abs().max(LEAST_COST)
+        };
+        let Tableau { basic, nonbasic, .. } = &self.tableau;
+        let yields: Vec<_> =
+            nonbasic.iter().zip(self.tableau.reduced_costs()).map(of_variable).collect();
+        let of_row = |(row, &column): (usize, &usize)| {
+            let (mut down, mut up) = (0.0, 0.0);
+            for change in
+                self.tableau.row(row).iter().zip(&yields).map(|(entry, rate)| entry * rate)
+            {
+                down = if change < down { change } else { down };
+                up = if change > up { change } else { up };
+            }
+            (column, [1.0 / f64::abs(down), 1.0 / up])
+        };
+        let rows = basic.iter().enumerate();
+        rows.filter(|(_, column)| **column < nonbasic.len() && is_wanted(**column))
+            .map(of_row)
+            .collect()
+    }
+
+    fn of_rows(
+        &self,
+        by_variable: impl Iterator<Item = (usize, f64)>,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let columns = self.tableau.nonbasic.len();
+        by_variable.filter_map(move |(variable, y)| Some((variable.checked_sub(columns)?, y)))
     }
 
     fn value(&self) -> f64 {
@@ -205,27 +271,6 @@ impl Simplex {
         }
         self.breakpoints = points;
         flips.is_some()
-    }
-
-    fn prove(&mut self) -> f64 {
-        let duals = self.tableau.reduced_costs().iter().copied();
-        let duals = self.tableau.nonbasic.iter().copied().zip(duals);
-        self.proof.build((&self.program, &self.bounds, &self.x), &self.costs, duals);
-        self.proof.bound
-    }
-
-    /// Checks that the basic variable of a `row` cannot reach its `target`.
-    fn refute(&mut self, row: usize, target: f64) -> Result<f64, Trouble> {
-        let basic = self.tableau.basic[row];
-        let sign = (self.x[basic] - target).signum();
-        let entries = self.tableau.nonbasic.iter().zip(self.tableau.row(row));
-        let weights = entries.map(|(&variable, entry)| (variable, sign * entry));
-        self.proof.build(
-            (&self.program, &self.bounds, &self.x),
-            &[],
-            weights.chain([(basic, -sign)]),
-        );
-        if self.proof.bound > ROUNDING * self.proof.size { Ok(f64::INFINITY) } else { Err(Trouble) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ottimo_core::kernels;
 
-use super::program::Program;
+use crate::program::Program;
 
 /// An entry below this is what rounding has left of a zero. Dropping it keeps the tableau sparse.
 const RESIDUE: f64 = 1e-12;
@@ -25,9 +25,9 @@ pub(super) struct Tableau {
 impl Tableau {
     /// The tableau in which the rows' variables are basic. It has no costs yet.
     pub(super) fn new(program: &Program) -> Self {
-        let (height, width) = (program.rows.len(), program.columns());
+        let (height, width) = (program.height(), program.width());
         let mut entries = vec![0.0; (height + 1) * width];
-        for (row, terms) in program.rows.iter().enumerate() {
+        for (row, (terms, _)) in program.rows().enumerate() {
             terms.iter().for_each(|&(column, factor)| entries[row * width + column] = factor);
         }
         Self {

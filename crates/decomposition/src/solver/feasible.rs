@@ -1,0 +1,57 @@
+//! Branch-and-cut by the crate `feasible`.
+
+use std::sync::Arc;
+
+use ::feasible::Outcome;
+use ottimo_core::Failure;
+use ottimo_model::Model;
+
+use super::interface::{Reply, Request, Solver, Subproblem};
+use super::node_limits;
+use crate::program::Program;
+use crate::worker;
+
+/// The branch-and-cut of the crate [feasible](https://docs.rs/feasible), by Christopher Garay, for hard blocks.
+/// It needs only Rust. Its bounds cannot be checked, and its path depends on the clock.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+#[non_exhaustive]
+pub struct Feasible;
+
+impl Feasible {
+    /// The solver.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl Solver for Feasible {
+    fn load(&self, block: &Model) -> Result<Box<dyn Subproblem>, Failure> {
+        Ok(Box::new(Loaded(Arc::new(worker::model(&Program::of(block), true)))))
+    }
+}
+
+struct Loaded(Arc<::feasible::Model>);
+
+impl Subproblem for Loaded {
+    fn solve(&mut self, request: &Request<'_>, reply: &mut Reply) -> Result<(), Failure> {
+        worker::set_costs(&mut self.0, request.costs());
+        for nodes in node_limits(request.effort) {
+            // No gap is passed on: the bound would leave out the nodes that are dropped within it, and a
+            // second solve with a smaller gap would start from nothing.
+            let options = worker::options().mip_gap(0.0).node_limit(nodes);
+            let options = options.mip_start(request.hint.map(<[f64]>::to_vec));
+            match worker::solve(&self.0, options, request.deadline) {
+                Some(Outcome::Optimal(found) | Outcome::Stopped { best: Some(found), .. }) => {
+                    reply.add_solution(found.values());
+                    reply.set_bound(found.stats().best_bound.max(f64::NEG_INFINITY));
+                }
+                Some(Outcome::Stopped { best: None, .. }) => continue,
+                Some(Outcome::Infeasible) => reply.set_infeasible(),
+                Some(Outcome::Unbounded) | None => {}
+            }
+            break;
+        }
+        Ok(())
+    }
+}
