@@ -184,6 +184,17 @@ fn bad_models_and_flags_are_input_errors() {
 }
 
 #[test]
+fn the_result_says_whether_its_bound_is_checked() {
+    for (solver, is_checked) in [("auto", true), ("checked", true), ("feasible", false)] {
+        let found = result(&["model", "-", "--dualize", "item*", "--solver", solver], &bins());
+        assert_near(&found["bound"], 3.0);
+        assert!(found["status"] == "converged" && found["gap_is_proven"] == true, "{found}");
+        assert_eq!(found["bound_is_checked"], is_checked);
+        assert_eq!(found["notes"].to_string().contains("cannot be checked"), !is_checked);
+    }
+}
+
+#[test]
 fn highs_is_there_only_with_its_feature() {
     let arguments = ["model", "-", "--dualize", "item*", "--solver", "highs"];
     match cfg!(feature = "highs") {

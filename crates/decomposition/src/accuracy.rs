@@ -51,9 +51,9 @@ impl Accuracy {
         self.share * distance
     }
 
-    /// Notes the gap with which an evaluation has ended, and whether more effort would have made it smaller.
-    pub(crate) fn note(&mut self, gap: f64, lacks_effort: bool) {
-        self.has_been_loose |= gap > 0.0;
+    /// Notes whether an evaluation has ended with a gap, and whether more effort would have made it smaller.
+    pub(crate) fn note(&mut self, is_loose: bool, lacks_effort: bool) {
+        self.has_been_loose |= is_loose;
         self.has_lacked_effort |= lacks_effort;
         if lacks_effort {
             self.effort *= GROWTH.0;

@@ -68,7 +68,9 @@ impl Lagrangian {
                 break;
             }
         }
-        self.accuracy.note(standing.gap(), self.sessions.iter().any(Session::needs_effort));
+        let sessions = || self.sessions.iter();
+        self.accuracy
+            .note(sessions().any(Session::is_loose), sessions().any(Session::needs_effort));
         Ok(standing)
     }
 
@@ -89,6 +91,11 @@ impl Lagrangian {
             offers.extend(session.offers(index, multipliers, margin)?);
         }
         Some(offers)
+    }
+
+    /// Whether each subproblem has a known solution.
+    pub(crate) fn has_solutions(&self) -> bool {
+        self.sessions.iter().all(Session::has_solution)
     }
 
     /// The number of solutions and rays that have been found.

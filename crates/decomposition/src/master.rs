@@ -112,7 +112,7 @@ impl Master {
     }
 
     /// The `multipliers`, moved onto the constraints of the domain that they miss only by a solver's tolerance.
-    /// Any multipliers give a bound, but these would give minus infinity. It is Kaczmarz's method (1937).
+    /// Any multipliers give a bound, but these would give minus infinity.
     pub(crate) fn settle<'a>(&self, multipliers: &'a [f64]) -> Cow<'a, [f64]> {
         if self.improving_directions(multipliers).next().is_none() {
             return multipliers.into();

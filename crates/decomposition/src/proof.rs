@@ -165,3 +165,60 @@ pub(crate) fn is_ray(program: &Program, direction: &[f64]) -> bool {
             is_free(change.value(), NEGLIGIBLE * change.magnitude, sides)
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+
+    use super::*;
+
+    const OPEN: Range = [0.0, f64::INFINITY];
+
+    fn bound(program: &Program, costs: &[f64], multipliers: &[f64]) -> f64 {
+        let (mut proof, costs) = (Proof::default(), Costs::exact(costs.to_vec()));
+        proof.build(program, &program.bounds, &costs, multipliers.iter().copied().enumerate());
+        proof.bound
+    }
+
+    #[test]
+    fn no_multipliers_prove_more_than_the_cost_of_a_point() {
+        let mut random = Pcg64::seed_from_u64(1);
+        // Whole numbers keep the point and its cost exact, whatever their sizes.
+        let mut whole = |most: u32| {
+            (random.random_range(-9..=9) * 10_i64.pow(random.random_range(0..=most))) as f64
+        };
+        for _ in 0..2000 {
+            let (x, costs) = ([(); 4].map(|()| whole(2)), [(); 4].map(|()| whole(8)));
+            let mut program = Program::new(x.map(|x| [x, x + 1.0]).into(), vec![false; 4]);
+            for _ in 0..3 {
+                let row = [(); 4].map(|()| whole(9));
+                program.add_row(row.into_iter().enumerate(), [kernels::dot(&row, &x); 2]);
+            }
+            let multipliers = [(); 3].map(|()| whole(9) / 7.0);
+            assert!(bound(&program, &costs, &multipliers) <= kernels::dot(&costs, &x));
+        }
+    }
+
+    #[test]
+    fn a_slope_towards_a_missing_bound_is_judged_by_its_own_terms() {
+        let mut program = Program::new(vec![OPEN; 2], vec![false; 2]);
+        program.add_row([(0, 1.0), (1, 1.0)], [1.0, f64::INFINITY]);
+        assert!((bound(&program, &[3.0, 1e9], &[3.0 + 1e-15]) - 3.0).abs() < 1e-12);
+        assert_eq!(bound(&program, &[3.0, 1e9], &[3.0 + 1e-9]), f64::NEG_INFINITY);
+        assert_eq!(bound(&program, &[-1e-30, 1e9], &[0.0]), f64::NEG_INFINITY);
+        assert_eq!(bound(&program, &[3.0, 1e9], &[-1.0]), 0.0);
+        assert_eq!(bound(&program, &[3.0, 1e9], &[f64::NAN]), 0.0);
+    }
+
+    #[test]
+    fn a_big_m_excuses_no_violation() {
+        let mut program = Program::new(vec![OPEN, [0.0, 1.0]], vec![false, true]);
+        program.add_row([(0, 1.0), (1, 1e10)], [f64::NEG_INFINITY, 1e10 + 5.0]);
+        assert!(is_solution(&program, &[5.0, 1.0]) && is_solution(&program, &[6.0, 0.0]));
+        assert!(
+            !is_solution(&program, &[5.001, 1.0]) && !is_solution(&program, &[6.0, 1.0 - 1e-9])
+        );
+        assert!(!is_ray(&program, &[1e-30, 0.0]));
+    }
+}

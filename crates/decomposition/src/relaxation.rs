@@ -140,7 +140,7 @@ impl<'a> Scaled<'a> {
 
     /// Returns the ending, if it reaches one. Otherwise it may have improved on the `best` point.
     fn by_simplex(&mut self, best: &mut Point, deadline: &Deadline) -> Option<Relaxed> {
-        for attempt in self.attempts() {
+        for attempt in self.attempts().take_while(|_| !deadline.has_passed()) {
             let found = self.lp.solve(attempt, f64::INFINITY, deadline);
             if found == Found::Infeasible {
                 return Some(Relaxed::Infeasible(self.lp.duals()));

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use ottimo_bundle::{Limits, Proximal, Status};
-use ottimo_decomposition::{Deadline, Decomposition, Unsolvable};
+use ottimo_decomposition::{Deadline, Decomposition, Relaxation, Unsolvable};
 use ottimo_formats::model::{Files, Instance};
 use ottimo_mpi::oracle::Answer;
 use ottimo_mpi::{Cluster, Failure, Oracle};
@@ -26,6 +26,7 @@ struct Outcome {
     status: Status,
     evaluations: u64,
     value: f64,
+    point: Vec<f64>,
 }
 
 fn main() -> ExitCode {
@@ -88,11 +89,29 @@ fn bound(cluster: &mut Cluster, instance: &Instance, arguments: Arguments) -> Re
     let terms = cluster.share(decomposition.terms()).map(|index| decomposition.term(index));
     let terms = terms.collect::<Result<Vec<_>, _>>()?;
     let starts = if is_root { decomposition.starts()? } else { Default::default() };
-    let Some(mut dual) = cluster.sum(terms)? else { return Ok(()) };
+    let note_trust = || {
+        if !decomposition.are_terms_checked() {
+            eprintln!(
+                "note: the bound rests on a MIP solver's bounds of hard blocks, which cannot be checked in full"
+            );
+        }
+    };
+    let Some(mut dual) = cluster.sum(terms)? else {
+        note_trust();
+        return Ok(());
+    };
 
     instance.notes().iter().for_each(|note| eprintln!("note: {note}"));
-    let Outcome { status, evaluations, value } =
+    let Outcome { mut status, evaluations, value, point } =
         minimize(&mut dual, starts.points(), arguments.solver, &deadline)?;
+    if matches!(status, Status::Unbounded | Status::Infeasible) {
+        // The method only estimates that the model has no bound. The proof needs all blocks in one place.
+        let mut whole = decomposition.dual()?;
+        whole.set_deadline(deadline);
+        whole.conclude(status, &point, 0.0, 0)?;
+        status = Status::Stalled;
+    }
+    note_trust();
     let (sense, lp_bound) = (model.sense(), starts.lp_bound());
     let bound = sense.bound(lp_bound.map_or(value, |lp| value.min(sense.bound(lp))));
     println!("{status} after {evaluations} evaluations");
@@ -120,7 +139,12 @@ fn minimize(
             }
             Ok(()) => {}
             Err(_) if deadline.has_passed() => {
-                return Ok(Outcome { status: Status::TimeLimit, evaluations: 0, value });
+                return Ok(Outcome {
+                    status: Status::TimeLimit,
+                    evaluations: 0,
+                    value,
+                    point: best.clone(),
+                });
             }
             Err(failure) => return Err(failure),
         }
@@ -128,14 +152,12 @@ fn minimize(
     let limits = deadline.remaining().map_or(Limits::new(), |left| Limits::new().time_limit(left));
     let report = solver.limits(limits).minimize(dual, best)?;
     match (report.status(), report.failure()) {
-        (Status::Unbounded, _) => Err(Failure::new(
-            "the model is infeasible: no solutions of its blocks satisfy the linking rows",
-        )),
         (_, Some(failure)) if !deadline.has_passed() => Err(failure.clone()),
         (status, _) => Ok(Outcome {
             status,
             evaluations: report.evaluations(),
             value: report.value().min(value),
+            point: report.point().to_vec(),
         }),
     }
 }

@@ -51,7 +51,8 @@ fn run(context: &mut Context) -> Result<(), Error> {
     Ok(())
 }
 
-/// A whole run within one time limit: the division, the linear relaxation, the start and the method.
+/// A whole run within one time limit: the division, the linear relaxation, the start, the method
+/// and the checks of its ending.
 fn solve(
     instance: &Instance,
     method: &Method,
@@ -67,11 +68,13 @@ fn solve(
     let mut counted = Counted { oracle: dual, trace };
     let outcome = (method.solve)(&mut counted, &start, tolerance, Limits::new().time_limit(left))?;
     // A run that the limit stops in its first evaluation fails, but the dual still has a bound.
-    let Counted { oracle: dual, trace } = counted;
+    let Counted { oracle: mut dual, trace } = counted;
+    dual.set_deadline(deadline.clone());
+    let status = dual.conclude(outcome.status, &outcome.point, tolerance, u64::MAX)?.status();
     if let Some((bound, _)) = dual.best_bound() {
         let (evaluations, seconds) = (trace.evaluations(), trace.seconds());
         trace.note_sample(Sample { evaluations, seconds, value: dual.sense().bound(bound) });
     }
-    let is_stopped = outcome.status == Status::EvaluationFailed && deadline.has_passed();
-    Ok(if is_stopped { Status::TimeLimit } else { outcome.status })
+    let is_stopped = status == Status::EvaluationFailed && deadline.has_passed();
+    Ok(if is_stopped { Status::TimeLimit } else { status })
 }

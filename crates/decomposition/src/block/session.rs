@@ -139,8 +139,17 @@ impl Session {
         Ok(())
     }
 
+    pub(crate) fn has_solution(&self) -> bool {
+        !self.pool.points().is_empty()
+    }
+
     pub(crate) fn has_ray(&self) -> bool {
         self.now.ray.is_some()
+    }
+
+    /// Whether the last solve has left a gap that a solver could resolve.
+    pub(crate) fn is_loose(&self) -> bool {
+        self.now.met.is_some() && !self.has_ray() && !self.now.is_within(0.0)
     }
 
     /// Whether the last solve has fallen short of its gap, and more effort is allowed.
@@ -216,8 +225,8 @@ impl Session {
             self.columns.iter().map(|column| self.count() * column.at(multipliers).0).collect();
         let priced: Vec<_> =
             self.pool.points().iter().map(|x| (pool::cost(x, &costs), x)).collect();
-        // Steps from a key solution are sparse, where the solutions themselves are nearly parallel (Dantzig and Van
-        // Slyke 1967). The key is a cheap one that is not far out.
+        // Steps from a key solution are sparse, where the solutions themselves are nearly parallel.
+        // The key is a cheap one that is not far out.
         let reach = |x: &[Entry]| x.iter().map(|entry| entry.1.abs()).sum::<f64>();
         let price = RESOLUTION * kernels::max_norm(&costs).max(self.typical_cost.min(1.0));
         let rank = |(cost, x): &&(f64, &Vec<Entry>)| cost + price * reach(x);

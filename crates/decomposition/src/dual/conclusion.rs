@@ -128,13 +128,16 @@ impl Dual {
             match (scope, mixture) {
                 _ if deadline.has_passed() || radius > most_radius => break,
                 (Scope::Cheapest(_), _) => _ = self.lagrangian.accuracy.tighten(),
-                (_, None) => radius *= GROWTH.0,
+                (_, None) if self.lagrangian.has_solutions() => radius *= GROWTH.0,
                 _ if is_closed => radius *= GROWTH.0,
                 _ if conclusion.evaluations == most_evaluations => {
                     conclusion.status = Status::EvaluationLimit;
                     break;
                 }
-                (_, Some(Mixture { multipliers, is_feasible, .. })) => {
+                (_, mixture) => {
+                    let is_feasible = mixture.as_ref().is_some_and(|found| found.is_feasible);
+                    let multipliers =
+                        mixture.map_or_else(|| centre.clone(), |found| found.multipliers);
                     let (bound, known) = (self.best.bound, self.lagrangian.discoveries());
                     self.solve_at(&self.lagrangian.master.settle(&multipliers), &deadline)?;
                     conclusion.evaluations += u64::from(!deadline.has_passed());

@@ -11,6 +11,9 @@ use super::node_limits;
 use crate::program::Program;
 use crate::worker;
 
+/// It drops a node that can gain no more than this share of the best cost.
+const PRUNING: f64 = 1e-9;
+
 /// The branch-and-cut of the crate [feasible](https://docs.rs/feasible), by Christopher Garay, for hard blocks.
 /// It needs only Rust. Its bounds cannot be checked, and its path depends on the clock.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +45,13 @@ impl Subproblem for Loaded {
             let options = worker::options().mip_gap(0.0).node_limit(nodes);
             let options = options.mip_start(request.hint.map(<[f64]>::to_vec));
             match worker::solve(&self.0, options, request.deadline) {
-                Some(Outcome::Optimal(found) | Outcome::Stopped { best: Some(found), .. }) => {
+                Some(Outcome::Optimal(found)) => {
+                    reply.add_solution(found.values());
+                    // Its own bound can stay below the optimum if all costs are multiples of one step.
+                    let pruned = found.objective() - PRUNING * (1.0 + found.objective().abs());
+                    reply.set_bound(found.stats().best_bound.max(pruned));
+                }
+                Some(Outcome::Stopped { best: Some(found), .. }) => {
                     reply.add_solution(found.values());
                     reply.set_bound(found.stats().best_bound.max(f64::NEG_INFINITY));
                 }

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::solvers::each_solver;
-use crate::support::{minimize, read};
+use crate::support::{assert_near, minimize, read};
 
 #[test]
 fn infeasible_and_unbounded_models_name_a_row_or_a_column() {
@@ -42,7 +42,28 @@ fn blocks_that_do_not_fit_together_make_the_dual_unbounded() {
     let (model, blocks) =
         read("min\n x + y\nst\n link: x + y >= 3\n a: 2 x <= 3\n b: 2 y <= 3\ngeneral\n x y\nend");
     let mut dual = Decomposition::new(&model, &blocks).unwrap().dual().unwrap();
-    assert_eq!(minimize(&mut dual).status(), Status::Unbounded);
+    let report = minimize(&mut dual);
+    assert_eq!(report.status(), Status::Unbounded);
+    let verdict = dual.conclude(report.status(), report.point(), 1e-6, 0).unwrap_err();
+    assert_eq!(verdict.downcast_ref::<Unsolvable>().unwrap().row(), Some(0));
+}
+
+#[test]
+fn an_ending_that_cannot_be_proven_gives_way_to_the_best_bound() {
+    let (model, blocks) = read(
+        "min\n x + y\nst\n link: x + y >= 1.5\n a: 2 x >= 1\n b: 2 y >= 3\ngeneral\n x y\nend",
+    );
+    for status in [Status::Unbounded, Status::Infeasible, Status::Converged, Status::Stalled] {
+        let mut dual = Decomposition::new(&model, &blocks).unwrap().dual().unwrap();
+        assert_eq!(
+            dual.conclude(status, &[1e20], 1e-6, 0).unwrap().status(),
+            Status::EvaluationLimit
+        );
+        let conclusion = dual.conclude(status, &[1e20], 1e-6, 10).unwrap();
+        assert_eq!(conclusion.status(), Status::Converged);
+        assert!(conclusion.gap().unwrap() < 1e-9 && conclusion.evaluations() > 0);
+        assert_near(dual.best_bound().unwrap().0, 3.0, 1e-9);
+    }
 }
 
 /// A market split problem with slacks (Cornuéjols and Dawande 1999), which takes any solver hours.
@@ -98,5 +119,10 @@ fn without_time_for_the_relaxation_the_bounds_of_the_columns_give_a_bound() {
     );
     let decomposition = Decomposition::new(&model, &blocks).unwrap();
     let dual = decomposition.deadline(Deadline::after(Duration::ZERO)).dual().unwrap();
-    assert_eq!((dual.lp_bound(), dual.best_bound()), (None, Some((3.0, &[0.0][..]))));
+    // The rows imply that `y` is at most 1.5, and so `x` at least 0.5.
+    let (bound, multipliers) = dual.best_bound().unwrap();
+    assert!(
+        dual.lp_bound().is_none() && multipliers == [0.0] && (5.49..=6.0).contains(&bound),
+        "{bound}"
+    );
 }

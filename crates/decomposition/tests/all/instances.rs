@@ -10,9 +10,6 @@ use ottimo_formats::model::{Files, Instance};
 
 use crate::support::assert_near;
 
-/// Its largest block is beyond the embedded solver.
-const NEEDS_HIGHS: &str = "p2756.mps";
-
 /// Each file's name, its contents and its reference values.
 fn instances() -> impl Iterator<Item = (String, Instance, BTreeMap<String, f64>)> {
     let folder = PathBuf::from(std::env::var_os("OTTIMO_INSTANCES").expect("set OTTIMO_INSTANCES"))
@@ -31,6 +28,11 @@ fn instances() -> impl Iterator<Item = (String, Instance, BTreeMap<String, f64>)
         let instance = Files::beside(folder.join(&name)).unwrap().read().unwrap();
         (name, instance, values)
     })
+}
+
+/// The references use the probabilities as they were written, before they were rescaled.
+fn accuracy(instance: &Instance) -> f64 {
+    if instance.notes().iter().any(|note| note.contains("rescaled")) { 2e-6 } else { 1e-8 }
 }
 
 fn divide(instance: &Instance) -> Decomposition<'_> {
@@ -56,7 +58,11 @@ fn structure_and_lp_value_are_those_of_the_references() {
         ] {
             assert_eq!(count as f64, expected[quantity], "{quantity}");
         }
-        assert_near(found.starts().unwrap().lp_bound().unwrap(), expected["lp"], 1e-8);
+        assert_near(
+            found.starts().unwrap().lp_bound().unwrap(),
+            expected["lp"],
+            accuracy(&instance),
+        );
     }
 }
 
@@ -75,9 +81,8 @@ fn two_hundred_scenarios_pass_the_best_bound_that_was_known() {
 #[test]
 #[ignore = "needs the public instances"]
 fn proven_bounds_are_reached_and_no_bound_is_invalid() {
-    for (name, instance, expected) in instances() {
-        let best =
-            expected.get("lagrangian").filter(|_| cfg!(feature = "highs") || name != NEEDS_HIGHS);
+    for (_, instance, expected) in instances() {
+        let best = expected.get("lagrangian");
         let time = Duration::from_secs(if best.is_some() { 120 } else { 1 });
         let mut dual = divide(&instance).deadline(Deadline::after(time)).dual().unwrap();
         let start = dual.start();
@@ -86,10 +91,13 @@ fn proven_bounds_are_reached_and_no_bound_is_invalid() {
         if let Some(&best) = best {
             assert_eq!(report.status(), Status::Converged);
             assert_near(sense.bound(report.value()), best, 1e-6);
+            let conclusion = dual.conclude(report.status(), report.point(), 1e-6, 100).unwrap();
+            assert_eq!(conclusion.status(), Status::Converged);
         }
         let Some((bound, _)) = dual.best_bound() else { continue };
-        let is_no_better =
-            |a: f64, b: f64| sense.bound(a) >= sense.bound(b) - 1e-8 * b.abs().max(1.0);
+        let is_no_better = |a: f64, b: f64| {
+            sense.bound(a) >= sense.bound(b) - accuracy(&instance) * b.abs().max(1.0)
+        };
         assert!(dual.lp_bound().is_none() || is_no_better(expected["lp"], bound));
         for limit in
             ["lagrangian", "optimum", "best_solution"].iter().filter_map(|key| expected.get(*key))

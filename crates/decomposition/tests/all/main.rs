@@ -3,6 +3,7 @@
 mod disguised;
 mod endings;
 mod enumeration;
+mod hard_numbers;
 mod instances;
 mod random;
 #[cfg(feature = "highs")]

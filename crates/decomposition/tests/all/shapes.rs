@@ -97,7 +97,7 @@ fn scenarios_start_from_an_even_split_if_that_is_better() {
     // The LP opens a tenth of the site, and lets the scenario of the greater demand pay for it.
     for bounds in ["binary\n open", "general\n open"] {
         let (model, _) = read(&format!(
-            "min\n 10 open + 50 short1 + 50 short2\nst\n s1: 10 open + short1 >= 1\n s2: 10 open + short2 >= 0.1\n{bounds}\nend"
+            "min\n 10 open + 8 short1 + 50 short2\nst\n s1: 10 open + short1 >= 1\n s2: 10 open + short2 >= 0.1\n{bounds}\nend"
         ));
         let blocks =
             Blocks::scenarios(&model, Vec::new(), [(0.5, vec![0]), (0.5, vec![1])]).unwrap();

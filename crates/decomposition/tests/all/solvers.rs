@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ottimo_decomposition::{
-    Blocks, Column, Decomposition, Embedded, Failure, Model, Reply, Request, Row, Sense, Solver,
-    Subproblem, check_solver,
+    Blocks, Checked, Column, Decomposition, Embedded, Failure, Feasible, Model, Reply, Request,
+    Row, Sense, Solver, Status, Subproblem, check_solver,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -23,6 +23,7 @@ pub(crate) fn each_solver(
 ) {
     let new = || Decomposition::new(model, blocks).unwrap();
     visit(&new());
+    visit(&new().solver(Feasible::new()));
     #[cfg(feature = "highs")]
     {
         use ottimo_decomposition::Highs;
@@ -61,6 +62,8 @@ impl Subproblem for Loaded {
 fn the_solvers_obey_the_laws() {
     for seed in 0..5 {
         check_solver(&Embedded::new(), seed).unwrap();
+        check_solver(&Checked::new(), seed).unwrap();
+        check_solver(&Feasible::new(), seed).unwrap();
         #[cfg(feature = "highs")]
         check_solver(&ottimo_decomposition::Highs::new(), seed).unwrap();
     }
@@ -113,39 +116,124 @@ fn a_solver_that_takes_every_gap_still_converges() {
 }
 
 #[test]
-fn the_rounding_of_the_origin_is_no_ray() {
-    // The block is a diamond, which no single row shows. The best point of its cone is the origin.
+fn a_block_that_no_single_row_bounds_has_no_ray() {
     let (model, blocks) = read(
         "min\n - x - 2 y - z\nst\n link: y + z <= 2\n a: -3 <= x + y + 2 z <= 3\n b: -3 <= x - y <= 3\n\
         bounds\n x free\n y free\nbinary\n z\nend",
     );
-    let noisy = Arc::new(AtomicUsize::new(0));
-    let count = noisy.clone();
-    let solver = Altered::new(move |request, reply| {
-        if reply.bound().abs() < 1e-6 {
-            count.fetch_add(1, Ordering::Relaxed);
-            let downhill = request.costs().iter().map(|cost| -1e-10 * cost.signum());
-            reply.add_solution(&downhill.collect::<Vec<_>>());
-        }
-    });
-    let decomposition = Decomposition::new(&model, &blocks).unwrap().solver(solver);
-    let report = minimize(&mut decomposition.dual().unwrap());
-    assert_near(-report.value(), -5.0, 1e-7);
-    assert!(noisy.load(Ordering::Relaxed) > 0);
+    each_solver(&model, &blocks, |found| assert_near(bound(found), -5.0, 1e-7));
+}
+
+/// Two blocks whose least costs are 3 and 4.
+const TWO_BLOCKS: &str = "min\n x + y + u + v\nst\n link: x + u >= 1\n a: 2 x + 3 y >= 8\n b: 3 u + 2 v >= 11\n\
+    bounds\n x <= 9\n y <= 9\n u <= 9\n v <= 9\ngeneral\n x y u v\nend";
+
+/// The best bound after a run and its checks, and whether it is checked in full.
+fn concluded(lp: &str, solver: impl Solver + 'static) -> (f64, bool) {
+    let (model, blocks) = read(lp);
+    let mut dual = Decomposition::new(&model, &blocks).unwrap().solver(solver).dual().unwrap();
+    let report = minimize(&mut dual);
+    let conclusion = dual.conclude(report.status(), report.point(), 1e-6, 100).unwrap();
+    assert!(matches!(conclusion.status(), Status::Converged | Status::Stalled), "{conclusion:?}");
+    (dual.best_bound().unwrap().0, dual.is_bound_checked())
 }
 
 #[test]
-fn only_the_proven_bound_counts_and_infeasible_points_give_no_cut() {
-    let (model, blocks) = read(
-        "min\n x + y\nst\n link: x + y >= 1\n a: 2 x >= 3\n b: 2 y >= 5\nbounds\n x <= 9\n y <= 9\ngeneral\n x y\nend",
-    );
-    let solver = Altered::new(|request, reply| {
-        reply.add_solution(&[0.0]);
-        reply.set_bound(reply.bound() - 0.25 * request.costs()[0].abs());
-    });
-    let report =
-        minimize(&mut Decomposition::new(&model, &blocks).unwrap().solver(solver).dual().unwrap());
-    assert!((4.49..4.75).contains(&-report.value()), "{}", report.value());
+fn only_the_bound_of_a_solver_counts_and_not_its_best_solution() {
+    let modest =
+        Altered::new(|request, reply| reply.set_bound(reply.bound() - 0.1 * request.costs()[1]));
+    let (bound, _) = concluded(TWO_BLOCKS, modest);
+    assert!((6.79..6.81).contains(&bound), "{bound}");
+}
+
+#[test]
+fn a_solver_that_is_caught_out_is_replaced() {
+    let faults = [
+        Altered::new(|request, reply| reply.set_bound(reply.bound() + request.costs()[1])),
+        Altered::new(|_, reply| reply.set_infeasible()),
+        Altered::new(|_, reply| reply.set_bound(f64::NAN)),
+        Altered::new(|_, reply| {
+            [&[0.0, 0.0][..], &[0.5, 2.5], &[1.0]].into_iter().for_each(|x| reply.add_solution(x))
+        }),
+    ];
+    for solver in faults {
+        let (bound, is_checked) = concluded(TWO_BLOCKS, solver);
+        assert_near(bound, 7.0, 1e-9);
+        assert!(is_checked);
+    }
+}
+
+/// Calls the worst point of a block optimal, the first time that it is asked.
+struct Hasty;
+
+struct Hurried {
+    honest: Box<dyn Subproblem>,
+    is_first: bool,
+}
+
+impl Solver for Hasty {
+    fn load(&self, block: &Model) -> Result<Box<dyn Subproblem>, Failure> {
+        Ok(Box::new(Hurried { honest: Checked::new().load(block)?, is_first: true }))
+    }
+}
+
+impl Subproblem for Hurried {
+    fn solve(&mut self, request: &Request<'_>, reply: &mut Reply) -> Result<(), Failure> {
+        if !std::mem::take(&mut self.is_first) {
+            return self.honest.solve(request, reply);
+        }
+        reply.add_solution(&[9.0, 9.0]);
+        reply.set_bound(9.0 * request.costs().iter().sum::<f64>());
+        Ok(())
+    }
+}
+
+#[test]
+fn a_bound_is_withdrawn_when_a_later_solution_contradicts_it() {
+    let (bound, is_checked) = concluded(&TWO_BLOCKS.replace("x + u >= 1", "x + u = 4"), Hasty);
+    assert_near(bound, 7.0, 1e-9);
+    assert!(is_checked);
+}
+
+#[test]
+fn a_result_tells_whether_it_rests_on_an_outside_solver() {
+    assert!(concluded(TWO_BLOCKS, Embedded::new()).1);
+    assert!(!concluded(TWO_BLOCKS, Feasible::new()).1);
+    // It gets neither a linear program nor a block that stays badly scaled.
+    let never = || Altered::new(|_, _| panic!("the solver was asked"));
+    let linear = TWO_BLOCKS.replace("general\n x y u v\n", "");
+    assert_near(concluded(&linear, never()).0, 19.0 / 3.0, 1e-9);
+    let wide =
+        "min\n x + 1e-9 k\nst\n link: x >= 0.5\n a: k - 3e9 x >= 0\nbinary\n x\ngeneral\n k\nend";
+    assert_near(concluded(wide, never()).0, 2.0, 1e-9);
+}
+
+#[test]
+fn merged_conflicts_keep_the_best_stable_set() {
+    let mut random = Pcg64::seed_from_u64(5);
+    for round in 0..60 {
+        let (mut model, nodes) = (Model::new(Sense::Maximize), 10);
+        let weights: Vec<f64> = (0..nodes).map(|_| random.random_range(1..20).into()).collect();
+        weights
+            .iter()
+            .for_each(|&weight| _ = model.add_column(Column::binary("x").with_cost(weight)));
+        let switch = model.add_column(Column::binary("y").with_cost(-3.0)).unwrap();
+        for (a, b) in (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let row = match random.random_range(0..4 + round % 4) {
+                0 => Row::at_most("", [(a, 1.0), (b, 1.0)], 1.0),
+                1 => Row::at_least("", [(a, -2.0), (b, -2.0), (switch, 2.0)], 0.0),
+                2 => Row::at_most("", [(a, 1.0), (b, 1.0), (switch, -1.0)], 1.0),
+                _ => continue,
+            };
+            model.add_row(row).unwrap();
+        }
+        let points = (0..2 << nodes)
+            .map(|bits| (0..=nodes).map(|j| f64::from(bits >> j & 1)).collect::<Vec<_>>());
+        let feasible = points.filter(|x| model.rows().iter().all(|row| row.violation(x) == 0.0));
+        let best = feasible.map(|x| model.objective(&x)).fold(0.0, f64::max);
+        let blocks = Blocks::connected(&model, |_| false);
+        assert_near(bound(&Decomposition::new(&model, &blocks).unwrap()), best, 1e-9);
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use ottimo_decomposition::{Blocks, Column, Model, Row, Sense};
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
-use super::plan::{INFINITY, Kind, Plan};
+use super::plan::{Constraint, INFINITY, Kind, Plan, Variable};
 
 #[derive(Debug)]
 pub(super) struct Disguise {
@@ -17,6 +17,8 @@ pub(super) struct Disguise {
     pub(super) constant: f64,
     column_units: Vec<f64>,
     row_factors: Vec<f64>,
+    /// The idle columns and rows that each block gains, so that it is too large for a tableau.
+    padding: usize,
 }
 
 impl Disguise {
@@ -30,11 +32,10 @@ impl Disguise {
                 exponent if is_decimal => 10.0_f64.powi(exponent * 3 / 10),
                 exponent => 2.0_f64.powi(exponent),
             };
-        let of_column =
-            |column: &super::plan::Variable| power(has_units && column.kind == Kind::Real, -30, 20);
+        let of_column = |column: &Variable| power(has_units && column.kind == Kind::Real, -30, 20);
         let column_units: Vec<_> = plan.columns.iter().map(of_column).collect();
         // A decimal factor would round away the small part of a side that holds a big-M, and change the model.
-        let of_row = |row: &super::plan::Constraint| match row.switch {
+        let of_row = |row: &Constraint| match row.switch {
             Some(_) => power(has_row_factors, -30, 20).log2().round().exp2(),
             None => power(has_row_factors, -30, 30),
         };
@@ -50,6 +51,7 @@ impl Disguise {
             cost_factor: if random.random_bool(0.5) { cost_factor } else { -cost_factor },
             column_units,
             row_factors,
+            padding: if random.random_bool(0.05) { 400 } else { 0 },
         }
     }
 
@@ -73,8 +75,24 @@ impl Disguise {
             model.add_row(Row::between(name, terms, factor * lower, factor * upper)).unwrap();
             row.block.into_iter().for_each(|block| blocks[block].push(index));
         }
+        blocks.iter_mut().for_each(|rows| self.pad(&mut model, rows));
         let blocks = Blocks::new(&model, blocks).unwrap();
         (model, blocks)
+    }
+
+    fn pad(&self, model: &mut Model, rows: &mut Vec<usize>) {
+        let mut terms = rows.iter().flat_map(|&row| model.rows()[row].terms());
+        let is_binary = |column: &Column| column.is_integer() && column.upper() == 1.0;
+        let Some(&(mut last, _)) = terms.find(|term| is_binary(&model.columns()[term.0])) else {
+            return;
+        };
+        for _ in 0..self.padding {
+            let next = model.add_column(Column::continuous("idle").with_bounds(0.0, 5.0)).unwrap();
+            rows.push(
+                model.add_row(Row::at_most("idle", [(next, 1.0), (last, -1.0)], 1.0)).unwrap(),
+            );
+            last = next;
+        }
     }
 
     /// A value of the objective of its `model`, in the plan's terms.

@@ -8,6 +8,7 @@ mod referee;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::time::Duration;
 
 use ottimo_bundle::{Proximal, Status};
 use ottimo_decomposition::{
@@ -22,6 +23,8 @@ use self::plan::Plan;
 
 /// A run that needs more does not end by itself.
 const MOST_EVALUATIONS: u64 = 5000;
+/// It only keeps such a run from holding up the tests. Most runs take a millisecond.
+const PATIENCE: Duration = Duration::from_secs(120);
 /// A converged bound may miss the best by ten times the tolerance.
 const WEAK: f64 = 1e-5;
 
@@ -44,7 +47,7 @@ fn run(decomposition: &Decomposition<'_>, model: &Model) -> Claim {
     };
     let start = dual.start();
     let report = Proximal::new()
-        .time_limit(std::time::Duration::from_secs(20))
+        .time_limit(PATIENCE)
         .max_evaluations(MOST_EVALUATIONS)
         .minimize(&mut dual, &start)
         .unwrap();
