@@ -9,13 +9,15 @@ use crate::program::{Program, Range};
 use crate::proof::Costs;
 use crate::rays::Rays;
 use crate::solution;
-use crate::solver::checked::{Prover, has_open_integers};
+use crate::solver::checked::{OPEN_RANGE, Prover, has_open_integers};
 use crate::solver::interface::{Reply, Request, Subproblem};
 
 /// Two costs agree if they differ by less than this share of their terms and of a typical cost.
 const AGREEMENT: f64 = 1e-7;
 /// The most effort on a block with open integer columns, whose search might follow a ray for ever.
-const OPEN_EFFORT: f64 = 4.0;
+const OPEN_EFFORT: f64 = 2.0;
+/// They no longer count as open where the costs leave each at most this many values.
+const FEW_VALUES: f64 = 1e3;
 
 pub(super) struct Guard {
     source: Source,
@@ -23,6 +25,8 @@ pub(super) struct Guard {
     /// The tightened bounds.
     bounds: Vec<Range>,
     pub(super) rays: Option<Rays>,
+    has_open_integers: bool,
+    /// That which the last costs allow.
     pub(super) most_effort: f64,
     /// The chosen solver, while the block suits it and it is trusted.
     solver: Option<Box<dyn Subproblem>>,
@@ -47,7 +51,8 @@ impl Guard {
         let solver = if is_mip { source.load(&tight)? } else { None };
         Ok(Self {
             rays: Rays::new(&tight),
-            most_effort: if has_open_integers(&tight) { OPEN_EFFORT } else { f64::INFINITY },
+            has_open_integers: has_open_integers(&tight),
+            most_effort: f64::INFINITY,
             prover: solver.is_none().then(|| Prover::new(&tight)),
             cost_limits: (is_mip && solver.is_none()).then(Vec::new),
             bounds: tight.bounds,
@@ -68,6 +73,7 @@ impl Guard {
         let mut checked = Reply::new();
         checked.solutions.extend(request.hint.map(<[f64]>::to_vec));
         self.limit_by_costs(request)?;
+        let request = &Request { effort: request.effort.min(self.most_effort), ..*request };
         if !self.consult(request, &mut checked)? && !request.deadline.has_passed() {
             let (mut reply, best) =
                 (Reply::new(), checked.best_solution(request.costs()).map(<[f64]>::to_vec));
@@ -81,24 +87,40 @@ impl Guard {
         Ok(checked)
     }
 
-    /// Only points that cost no more than the hint matter. That may shrink a big-M that no row limits, so that the
-    /// block suits the chosen solver. It is loaded with room to spare, and stays while the limits fit in that.
+    /// Only points that cost no more than the hint matter. That may limit the open integer columns. It may also
+    /// shrink a big-M that no row limits, so that the block suits the chosen solver. It is loaded with room to
+    /// spare, and stays while the limits fit in that.
     fn limit_by_costs(&mut self, request: &Request<'_>) -> Result<(), Failure> {
-        let (Some(loaded), Some(hint)) = (&mut self.cost_limits, request.hint) else {
-            return Ok(());
+        self.most_effort = if self.has_open_integers { OPEN_EFFORT } else { f64::INFINITY };
+        let is_needed = self.has_open_integers || self.cost_limits.is_some();
+        let Some(hint) = request.hint.filter(|_| is_needed) else { return Ok(()) };
+        let limits = self.limits(request.costs, hint);
+        let is_few = |column: usize| {
+            let width = |[lower, upper]: Range| upper - lower;
+            let is_open =
+                self.original.is_integer[column] && width(self.bounds[column]) > OPEN_RANGE;
+            !is_open || width(limits[column]) <= FEW_VALUES
         };
-        let (mut cheaper, costs) = (self.original.clone(), request.costs);
-        let most = kernels::dot(&costs.values, hint) + costs.size_at(hint) * AGREEMENT;
-        let entries = costs.values.iter().copied().enumerate().filter(|entry| entry.1 != 0.0);
-        cheaper.add_row(entries, [f64::NEG_INFINITY, most]);
-        cheaper.bounds.clone_from(&self.bounds);
-        let limits = implied::bounds(&cheaper, true);
+        if (0..limits.len()).all(is_few) {
+            self.most_effort = f64::INFINITY;
+        }
+        let Some(loaded) = &mut self.cost_limits else { return Ok(()) };
         let fits = |(limit, room): (&Range, &Range)| room[0] <= limit[0] && limit[1] <= room[1];
         if self.solver.is_none() || !limits.iter().zip(&*loaded).all(fits) {
             let tight = self.source.tightened(&self.original, Some(&limits))?;
             (self.solver, *loaded) = (self.source.load(&tight)?, tight.bounds);
         }
         Ok(())
+    }
+
+    /// The bounds of the points that cost no more than the solution `x`.
+    fn limits(&self, costs: &Costs, x: &[f64]) -> Vec<Range> {
+        let mut cheaper = self.original.clone();
+        let most = kernels::dot(&costs.values, x) + AGREEMENT * costs.size_at(x);
+        let entries = costs.values.iter().copied().enumerate().filter(|entry| entry.1 != 0.0);
+        cheaper.add_row(entries, [f64::NEG_INFINITY, most]);
+        cheaper.bounds.clone_from(&self.bounds);
+        implied::bounds(&cheaper, true)
     }
 
     /// Asks the chosen solver. Returns whether its reply is as good after the checks as it was before.

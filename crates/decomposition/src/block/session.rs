@@ -105,11 +105,11 @@ impl Session {
             Some(guard) => guard,
             none => none.insert(Guard::new(self.source.clone())?),
         };
-        let effort = demand.effort.min(guard.most_effort);
+        let (effort, useful) = (demand.effort, demand.effort.min(guard.most_effort));
         // A solve that has fallen short of its own gap would get no further with a smaller one.
         let is_done = |met: Demand| {
             work.is_within(gap)
-                || (met.effort >= effort && (met.gap <= gap || !work.is_within(met.gap)))
+                || (met.effort >= useful && (met.gap <= gap || !work.is_within(met.gap)))
         };
         if work.met.is_some_and(is_done) {
             return Ok(());

@@ -123,3 +123,26 @@ fn a_search_along_a_ray_of_whole_numbers_ends() {
         assert_eq!(report.status(), Status::EvaluationFailed);
     });
 }
+
+#[test]
+fn a_big_m_that_only_the_costs_limit_leaves_a_long_horizon_solvable() {
+    let demands: Vec<_> = (0..30).map(|period| f64::from(20 + period * 37 % 90)).collect();
+    let (mut costs, mut rows, mut setups) = (String::new(), String::new(), String::new());
+    for (t, demand) in demands.iter().enumerate() {
+        let earlier = if t > 0 { format!("+ s{}", t - 1) } else { String::new() };
+        costs += &format!(" + 300 y{t} + x{t} + 2 s{t}\n");
+        rows += &format!(" d{t}: x{t} - s{t} {earlier} = {demand}\n m{t}: x{t} - 1e9 y{t} <= 0\n");
+        setups += &format!(" y{t}\n");
+    }
+    // The recursion of Wagner and Whitin, over the period of the last setup.
+    let mut least = vec![0.0];
+    for end in 1..=demands.len() {
+        let lot = |start: usize| {
+            (start..end).map(|t| demands[t] * (1.0 + 2.0 * (t - start) as f64)).sum::<f64>()
+        };
+        least.push(
+            (0..end).map(|start| least[start] + 300.0 + lot(start)).fold(f64::INFINITY, f64::min),
+        );
+    }
+    assert_bound(read(&format!("min\n{costs}st\n{rows}binary\n{setups}end")), least[demands.len()]);
+}

@@ -23,7 +23,7 @@ use crate::solution;
 /// The work of a search for each unit of effort, in entries of a tableau: about a tenth of a second.
 const WORK: f64 = 5e8;
 /// An integer column with more values than this is as good as unbounded.
-const OPEN_RANGE: f64 = 1e5;
+pub(crate) const OPEN_RANGE: f64 = 1e5;
 
 /// Our own solver, whose bounds are checked in full. A block that is a knapsack goes to a dynamic program. Any
 /// other goes to a branch-and-bound that keeps its basis from one solve to the next. It adds no cutting
@@ -67,7 +67,7 @@ impl Prover {
 
     /// Searches within the request's effort, whether or not it finds a solution.
     pub(crate) fn try_briefly(&mut self, request: &Request<'_>, reply: &mut Reply) {
-        let work = self.work(request);
+        let work = (WORK * request.effort) as u64;
         self.search(request, Patience { with_solution: work, without: work }, reply);
     }
 
@@ -90,11 +90,6 @@ impl Prover {
         None
     }
 
-    fn work(&self, request: &Request<'_>) -> u64 {
-        let is_open = has_open_integers(&self.lp.program);
-        (WORK * if is_open { 1.0 } else { request.effort }) as u64
-    }
-
     fn search(&mut self, request: &Request<'_>, patience: Patience, reply: &mut Reply) {
         if self.knapsack.as_ref().is_some_and(|knapsack| knapsack.solve(request.costs, reply)) {
             let block = &self.lp.program;
@@ -110,7 +105,7 @@ impl Prover {
 
 impl Subproblem for Prover {
     fn solve(&mut self, request: &Request<'_>, reply: &mut Reply) -> Result<(), Failure> {
-        let work = self.work(request);
+        let work = (WORK * request.effort) as u64;
         let without = if has_open_integers(&self.lp.program) { work } else { u64::MAX };
         let patience = Patience { with_solution: work, without };
         self.search(request, patience, reply);
