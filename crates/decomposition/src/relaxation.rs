@@ -8,8 +8,8 @@ use crate::accuracy::GRACE;
 use crate::lp::{Attempt, Found, Lp, first_order};
 use crate::presolve::scaling;
 use crate::presolve::sizes::Sizes;
-use crate::program::Program;
-use crate::proof::Costs;
+use crate::program::{Program, Range};
+use crate::proof::{Costs, Proof};
 use crate::rays::Rays;
 use crate::solution;
 
@@ -52,53 +52,48 @@ pub(crate) fn solve(
     purpose: Purpose,
     deadline: &Deadline,
 ) -> Relaxed {
-    let mut scaled = Scaled::new(model, sizes, purpose != Purpose::Mixture);
-    let mut best = scaled.point(&vec![0.0; model.rows().len()]);
+    let (program, scaled) = Scaled::new(model, sizes, purpose != Purpose::Mixture);
+    let mut best = scaled.point(&program, &vec![0.0; program.height()]);
     // A run without any bound is worth a short delay.
-    let is_short = deadline.remaining().is_some_and(|left| left < GRACE);
-    let deadline = &if is_short && best.bound.is_infinite() {
-        Deadline::after(GRACE)
+    let needs_grace =
+        best.bound.is_infinite() && deadline.remaining().is_some_and(|left| left < GRACE);
+    let deadline = &if needs_grace { Deadline::after(GRACE) } else { deadline.clone() };
+    let rows = program.height().max(1) as u64;
+    let pivots = if purpose == Purpose::Start { SIMPLEX_WORK / rows } else { u64::MAX };
+    let program = if pivots < rows / 2 {
+        program
     } else {
-        deadline.clone()
+        let mut simplex = Simplex::new(program, &scaled, pivots, deadline);
+        match simplex.solve(&mut best) {
+            Some(ending) => return ending,
+            None => simplex.lp.program,
+        }
     };
-    let rows = model.rows().len().max(1) as u64;
-    if purpose == Purpose::Start {
-        scaled.is_cut_short = SIMPLEX_WORK / rows < scaled.lp.pivots;
-        scaled.lp.pivots = scaled.lp.pivots.min(SIMPLEX_WORK / rows);
-    }
-    if scaled.lp.pivots >= rows / 2
-        && let Some(ending) = scaled.by_simplex(&mut best, deadline)
-    {
-        return ending;
-    }
-    let Lp { program, implied: Some(implied), .. } = &scaled.lp else { unreachable!() };
     if !deadline.has_passed()
-        && let Ok(duals) = first_order::solve(program, implied, &scaled.costs, deadline)
+        && let Ok(duals) = first_order::solve(&program, &scaled.implied, &scaled.costs, deadline)
     {
-        let rough = scaled.point(&duals);
-        let has_better_duals =
-            rough.bound < best.bound && best.duals.iter().any(|dual| *dual != 0.0);
-        if !has_better_duals {
+        let rough = scaled.point(&program, &duals);
+        // Even rough duals that prove less than none at all are the better start.
+        if rough.bound >= best.bound || best.duals.iter().all(|dual| *dual == 0.0) {
             best = Point { bound: best.bound.max(rough.bound), ..rough };
         }
     }
     Relaxed::Point(best)
 }
 
-/// The relaxation in the units that solvers need.
+/// What belongs to the relaxation in the units that solvers need, apart from its rows.
 struct Scaled<'a> {
-    lp: Lp,
+    implied: Vec<Range>,
     costs: Costs,
     constant: f64,
     /// The factors on the costs and on each row, and the unit of each column.
     cost_factor: f64,
     row_factors: Vec<f64>,
     units: &'a [f64],
-    is_cut_short: bool,
 }
 
 impl<'a> Scaled<'a> {
-    fn new(model: &Model, sizes: &'a Sizes, scales_rows: bool) -> Self {
+    fn new(model: &Model, sizes: &'a Sizes, scales_rows: bool) -> (Program, Self) {
         let (sign, units) = (-model.sense().bound(1.0), &sizes.units[..model.columns().len()]);
         let mut program = Program::of(model);
         program.is_integer.fill(false);
@@ -112,77 +107,86 @@ impl<'a> Scaled<'a> {
             model.columns().iter().zip(units).map(|(column, unit)| sign * column.cost() * unit);
         let mut costs = Costs::exact(costs.collect());
         let cost_factor = scaling::scale_costs(&mut costs, sizes.typical_cost);
-        let mut lp = Lp::new(program);
-        lp.implied = Some((0..units.len()).map(|column| sizes.scaled_bounds(column)).collect());
-        lp.set_costs(&costs);
-        Self {
-            lp,
-            costs,
-            constant: sign * model.constant(),
-            cost_factor,
-            row_factors,
-            units,
-            is_cut_short: false,
-        }
+        let implied = (0..units.len()).map(|column| sizes.scaled_bounds(column)).collect();
+        let constant = sign * model.constant();
+        (program, Self { implied, costs, constant, cost_factor, row_factors, units })
     }
 
     /// What these multipliers of the scaled rows prove.
-    fn point(&mut self, duals: &[f64]) -> Point {
-        self.lp.prove(duals);
+    fn point(&self, program: &Program, duals: &[f64]) -> Point {
+        let mut proof = Proof::default();
+        proof.build(program, &self.implied, &self.costs, duals.iter().copied().enumerate());
         let of_row = |(dual, factor): (&f64, &f64)| dual * factor / self.cost_factor;
         let duals = duals.iter().zip(&self.row_factors).map(of_row).collect();
-        Point {
-            duals,
-            bound: self.constant + self.lp.proof.bound / self.cost_factor,
-            optimum: None,
+        Point { duals, bound: self.constant + proof.bound / self.cost_factor, optimum: None }
+    }
+
+    /// A solution `x` and its cost, in the model's units.
+    fn optimum(&self, x: &[f64]) -> (Vec<f64>, f64) {
+        let cost = self.constant + kernels::dot(&self.costs.values, x) / self.cost_factor;
+        (x.iter().zip(self.units).map(|(x, unit)| x * unit).collect(), cost)
+    }
+}
+
+/// The relaxation in the simplex methods.
+struct Simplex<'a> {
+    lp: Lp,
+    scaled: &'a Scaled<'a>,
+    attempts: Vec<Attempt>,
+    deadline: &'a Deadline,
+}
+
+impl<'a> Simplex<'a> {
+    fn new(program: Program, scaled: &'a Scaled<'a>, pivots: u64, deadline: &'a Deadline) -> Self {
+        let mut lp = Lp::new(program);
+        lp.implied = Some(scaled.implied.clone());
+        lp.set_costs(&scaled.costs);
+        // A single solve gains nothing from a tableau, which is only a second opinion.
+        let mut attempts = vec![Attempt::FreshSparse, Attempt::FreshTableau, Attempt::Primal];
+        attempts.retain(|way| lp.attempts().contains(way));
+        if pivots < lp.pivots {
+            lp.pivots = pivots;
+            attempts.truncate(1);
         }
+        Self { lp, scaled, attempts, deadline }
     }
 
     /// Returns the ending, if it reaches one. Otherwise it may have improved on the `best` point.
-    fn by_simplex(&mut self, best: &mut Point, deadline: &Deadline) -> Option<Relaxed> {
-        for attempt in self.attempts().take_while(|_| !deadline.has_passed()) {
-            let found = self.lp.solve(attempt, f64::INFINITY, deadline);
-            if found == Found::Infeasible {
-                return Some(Relaxed::Infeasible(self.lp.duals()));
-            } else if self.lp.proof.bound.is_infinite() {
+    fn solve(&mut self, best: &mut Point) -> Option<Relaxed> {
+        let lp = &mut self.lp;
+        for &attempt in self.attempts.iter().take_while(|_| !self.deadline.has_passed()) {
+            if lp.solve(attempt, f64::INFINITY, self.deadline) == Found::Infeasible {
+                return Some(Relaxed::Infeasible(lp.duals()));
+            } else if lp.proof.bound.is_infinite() {
                 continue;
             }
-            let point = self.point(&self.lp.duals());
-            let x = solution::cleaned(&self.lp.program, &self.lp.bounds, &self.lp.x);
-            if let Some(x) = x.filter(|x| self.lp.is_optimal(x)) {
-                let cost = self.constant + kernels::dot(&self.costs.values, &x) / self.cost_factor;
-                let x = x.iter().zip(self.units).map(|(x, unit)| x * unit).collect();
-                return Some(Relaxed::Point(Point { optimum: Some((x, cost)), ..point }));
+            let point = self.scaled.point(&lp.program, &lp.duals());
+            let x = solution::cleaned(&lp.program, &lp.bounds, &lp.x);
+            if let Some(x) = x.filter(|x| lp.is_optimal(x)) {
+                return Some(Relaxed::Point(Point {
+                    optimum: Some(self.scaled.optimum(&x)),
+                    ..point
+                }));
             } else if point.bound >= best.bound {
                 *best = point;
             }
         }
-        if best.bound.is_finite() { None } else { self.verdict_without_bound(deadline) }
+        if best.bound.is_finite() { None } else { self.verdict_without_bound() }
     }
 
     /// A ray shows that the relaxation is unbounded, unless it has no point at all.
-    fn verdict_without_bound(&mut self, deadline: &Deadline) -> Option<Relaxed> {
-        let ray = Rays::new(&self.lp.program)?.improving(&self.costs, deadline)?;
-        self.lp.set_costs(&Costs::exact(vec![0.0; ray.len()]));
-        for attempt in self.attempts() {
-            match self.lp.solve(attempt, f64::INFINITY, deadline) {
-                Found::Infeasible => return Some(Relaxed::Infeasible(self.lp.duals())),
-                _ if solution::cleaned(&self.lp.program, &self.lp.bounds, &self.lp.x).is_some() => {
-                    let gains = ray.iter().zip(&self.costs.values).map(|(step, cost)| step * cost);
-                    return Some(Relaxed::Unbounded(gains.collect()));
-                }
-                _ => {}
+    fn verdict_without_bound(&mut self) -> Option<Relaxed> {
+        let (lp, costs) = (&mut self.lp, &self.scaled.costs);
+        let ray = Rays::new(&lp.program)?.improving(costs, self.deadline)?;
+        lp.set_costs(&Costs::exact(vec![0.0; ray.len()]));
+        for &attempt in &self.attempts {
+            if lp.solve(attempt, f64::INFINITY, self.deadline) == Found::Infeasible {
+                return Some(Relaxed::Infeasible(lp.duals()));
+            } else if solution::cleaned(&lp.program, &lp.bounds, &lp.x).is_some() {
+                let gains = ray.iter().zip(&costs.values).map(|(step, cost)| step * cost);
+                return Some(Relaxed::Unbounded(gains.collect()));
             }
         }
-        self.lp.set_costs(&self.costs);
         None
-    }
-
-    /// A single solve gains nothing from a tableau, which is only a second opinion. A program whose pivots have been
-    /// cut short gets none.
-    fn attempts(&self) -> impl Iterator<Item = Attempt> + use<> {
-        let (ways, count) = (self.lp.attempts(), if self.is_cut_short { 1 } else { usize::MAX });
-        let fresh = [Attempt::FreshSparse, Attempt::FreshTableau, Attempt::Primal].into_iter();
-        fresh.filter(|way| ways.contains(way)).take(count)
     }
 }

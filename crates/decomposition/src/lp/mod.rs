@@ -151,7 +151,7 @@ impl Lp {
     }
 
     /// Makes the proof of these multipliers the last.
-    pub(crate) fn prove(&mut self, duals: &[f64]) {
+    fn prove(&mut self, duals: &[f64]) {
         self.check(true, duals.iter().copied().enumerate());
         duals.clone_into(self.duals.get_or_insert_default());
     }
