@@ -18,13 +18,23 @@ pub(crate) struct Program {
     pub(crate) sides: Vec<Range>,
     pub(crate) bounds: Vec<Range>,
     pub(crate) is_integer: Vec<bool>,
+    /// The size of a row's ordinary terms, if that is known. Otherwise it is zero, and the least coefficient tells.
+    pub(crate) row_size: f64,
 }
 
 impl Program {
     /// One without rows.
     pub(crate) fn new(bounds: Vec<Range>, is_integer: Vec<bool>) -> Self {
         let (starts, heights) = (vec![0], vec![0; bounds.len()]);
-        Self { starts, entries: Vec::new(), heights, sides: Vec::new(), bounds, is_integer }
+        Self {
+            starts,
+            entries: Vec::new(),
+            heights,
+            sides: Vec::new(),
+            bounds,
+            is_integer,
+            row_size: 0.0,
+        }
     }
 
     pub(crate) fn of(model: &Model) -> Self {

@@ -150,7 +150,8 @@ fn tolerance(program: &Program, entries: &[Entry], x: &[f64]) -> f64 {
         least = least.min(factor.abs());
     }
     let rounding = (entries.len() + 2) as f64 * ROUNDOFF * (sizes[0] + sizes[1]);
-    rounding + FEASIBLE * (least + sizes[0] + sizes[1].min(INTEGER_TERMS * least))
+    rounding
+        + FEASIBLE * (least.max(program.row_size) + sizes[0] + sizes[1].min(INTEGER_TERMS * least))
 }
 
 /// Whether no row or bound stops a move along `direction`.

@@ -97,6 +97,7 @@ impl<'a> Scaled<'a> {
         let (sign, units) = (-model.sense().bound(1.0), &sizes.units[..model.columns().len()]);
         let mut program = Program::of(model);
         program.is_integer.fill(false);
+        program.row_size = f64::from(!scales_rows);
         scaling::scale_columns(&mut program, units);
         let row_factors = if scales_rows {
             scaling::scale_rows(&mut program)

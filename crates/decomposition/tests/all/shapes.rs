@@ -107,3 +107,27 @@ fn scenarios_start_from_an_even_split_if_that_is_better() {
         assert_near(dual.best_bound().unwrap().0, 10.0, 1e-7);
     }
 }
+
+#[test]
+fn the_convergence_of_a_flow_with_fixed_charges_is_proven() {
+    // Each arc is a knapsack, whose solutions hold noise that a check of their mixture must not trip over.
+    let (nodes, mut costs, mut rows, mut binaries) =
+        (12, String::new(), String::new(), String::new());
+    for node in 0..nodes {
+        let [before, far] = [1, 5].map(|step| (node + nodes - step) % nodes);
+        let supply = [3050, -1000, 0, -2049, 0, -1][node % 6];
+        rows += &format!(" link{node}: a{node} + b{node} - a{before} - b{far} = {supply}\n");
+        for arc in ["a", "b"] {
+            costs += &format!(" + {} y{arc}{node}", 1 + node % 3);
+            rows += &format!(" {arc}_{node}: {arc}{node} - 3049 y{arc}{node} <= 0\n");
+            binaries += &format!(" y{arc}{node}\n");
+        }
+    }
+    let (model, blocks) = read(&format!("min\n{costs}\nst\n{rows}binary\n{binaries}end"));
+    let mut dual = Decomposition::new(&model, &blocks).unwrap().dual().unwrap();
+    let report = minimize(&mut dual);
+    let conclusion = dual.conclude(report.status(), report.point(), 1e-6, 100).unwrap();
+    assert!(conclusion.status() == Status::Converged && conclusion.gap().is_some());
+    // An arc's relaxation has whole vertices.
+    assert_near(dual.best_bound().unwrap().0, dual.lp_bound().unwrap(), 1e-6);
+}
