@@ -24,6 +24,8 @@ pub(crate) struct Offer {
     pub(crate) range: Range,
     /// The subproblem, if it is a step to another solution. The weights of those add up to at most 1.
     pub(crate) subproblem: Option<usize>,
+    /// What a unit of it adds to a solution of the model.
+    pub(crate) primal: Vec<Entry>,
 }
 
 /// Which problem is solved.
@@ -44,6 +46,8 @@ pub(crate) struct Mixture {
     /// Whether it needs no slack.
     pub(crate) is_feasible: bool,
     pub(crate) multipliers: Vec<f64>,
+    /// The value of each column of the model.
+    pub(crate) primal: Vec<f64>,
 }
 
 /// `None` if the problem is infeasible or unbounded, or if its numbers are beyond a model's.
@@ -59,8 +63,8 @@ pub(crate) fn solve(
         Scope::Boxed(radius) => (slacks(lagrangian, radius), f64::INFINITY),
     };
     let count = slacks.len();
-    let offers = slacks.into_iter().chain(lagrangian.offers(centre, margin)?);
-    let model = model(expansion, lagrangian, offers).ok()?;
+    let offers: Vec<_> = slacks.into_iter().chain(lagrangian.offers(centre, margin)?).collect();
+    let model = model(expansion, lagrangian, &offers).ok()?;
     let relaxed = relaxation::solve(&model, &sizes(&model, expansion), Purpose::Mixture, deadline);
     let Relaxed::Point(Point { duals: mut multipliers, optimum, .. }) = relaxed else {
         return None;
@@ -70,7 +74,11 @@ pub(crate) fn solve(
     let (x, cost) = optimum.unwrap_or((Vec::new(), f64::INFINITY));
     let size = model.columns().iter().zip(&x).map(|(column, x)| (column.cost() * x).abs()).sum();
     let is_feasible = cost.is_finite() && x[..count].iter().all(|slack| *slack <= FEASIBLE);
-    Some(Mixture { cost, size, is_feasible, multipliers })
+    let mut primal = vec![0.0; expansion.own_columns];
+    for (offer, weight) in offers.iter().zip(x) {
+        offer.primal.iter().for_each(|&(entry, amount)| primal[entry] += weight * amount);
+    }
+    Some(Mixture { cost, size, is_feasible, multipliers, primal })
 }
 
 /// The columns keep their units, but for those of solutions that lie far out. The usual scaling would be misled by
@@ -90,26 +98,32 @@ fn slacks(lagrangian: &Lagrangian, radius: f64) -> Vec<Offer> {
         for (sign, limit) in [(1.0, domain.upper()[row]), (-1.0, domain.lower()[row])] {
             let (cost, range) = (radius, [0.0, f64::INFINITY]);
             if cost < sign * limit {
-                slacks.push(Offer { cost, links: vec![(row, sign)], range, subproblem: None });
+                slacks.push(Offer {
+                    cost,
+                    links: vec![(row, sign)],
+                    range,
+                    subproblem: None,
+                    primal: Vec::new(),
+                });
             }
         }
     }
     slacks
 }
 
-fn model(
-    expansion: &Expansion,
-    lagrangian: &Lagrangian,
-    offers: impl Iterator<Item = Offer>,
-) -> Result<Model, Error> {
+fn model(expansion: &Expansion, lagrangian: &Lagrangian, offers: &[Offer]) -> Result<Model, Error> {
     let (mut model, master) = (Model::new(Sense::Minimize), &lagrangian.master);
     model.set_constant(-master.constant)?;
     let mut rows = vec![Vec::new(); expansion.multipliers + lagrangian.subproblems()];
-    for Offer { cost, links, range: [lower, upper], subproblem } in offers {
+    for &Offer { cost, ref links, range: [lower, upper], subproblem, .. } in offers {
         let column =
             model.add_column(Column::continuous("").with_cost(cost).with_bounds(lower, upper))?;
         let weight = subproblem.map(|index| (expansion.multipliers + index, 1.0));
-        links.into_iter().chain(weight).for_each(|(row, entry)| rows[row].push((column, entry)));
+        links
+            .iter()
+            .copied()
+            .chain(weight)
+            .for_each(|(row, entry)| rows[row].push((column, entry)));
     }
     let linking = expansion.dualized_rows().iter().zip(&master.linear).map(|(row, side)| {
         [row.lower(), row.upper()].map(|own| if own.is_finite() { -side } else { own })

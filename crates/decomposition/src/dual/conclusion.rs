@@ -9,7 +9,8 @@ use crate::restricted::{self, Mixture, Scope};
 const MOST_ROWS: usize = 2000;
 /// The first problem has the solutions within this share of the bound of being their subproblem's best.
 const CHEAP: f64 = 1e-4;
-/// The most that the box around the origin allows at first, over a typical cost.
+/// The most that the box around the origin allows at first, over a typical cost. Larger multipliers may be on their
+/// way to a proof of infeasibility.
 const FIRST_RADIUS: f64 = 1e3;
 /// The factor by which it grows when it binds, and the most that it may.
 const GROWTH: (f64, f64) = (16.0, 1e14);
@@ -80,7 +81,9 @@ impl Dual {
             self.generate_columns(tolerance, evaluations, &mut conclusion)?;
         }
         if conclusion.status == Status::Stalled {
-            self.refute(&self.best.multipliers)?;
+            if kernels::max_norm(&self.best.multipliers) > FIRST_RADIUS * self.typical_cost() {
+                self.refute(&self.best.multipliers)?;
+            }
             conclusion.status =
                 self.deadline.check().map_or_else(|stop| stop.status(), |()| Status::Stalled);
         }
@@ -105,8 +108,7 @@ impl Dual {
         conclusion: &mut Conclusion,
     ) -> Result<(), Failure> {
         let deadline = self.deadline.clone();
-        let typical =
-            Some(self.lagrangian.master.typical_cost).filter(|cost| *cost > 0.0).unwrap_or(1.0);
+        let typical = self.typical_cost();
         // The best multipliers may have drifted far along a flat direction, where rounding spoils the bound.
         let mut radius = (2.0 * kernels::max_norm(&self.best.multipliers))
             .clamp(typical, FIRST_RADIUS * typical);
@@ -118,10 +120,11 @@ impl Dual {
             let mixture =
                 restricted::solve(&self.expansion, &self.lagrangian, centre, scope, &deadline);
             let is_closed = mixture.as_ref().is_some_and(|found| self.is_closed(found, tolerance));
-            if let Some(Mixture { cost, is_feasible: true, .. }) = mixture {
+            if let Some(Mixture { cost, is_feasible: true, primal, .. }) = &mixture {
                 conclusion.gap = Some((cost - self.best.bound).max(0.0));
                 if is_closed {
                     conclusion.status = Status::Converged;
+                    self.mixture = (conclusion.evaluations > 0).then(|| primal.clone());
                     break;
                 }
             }
@@ -153,12 +156,15 @@ impl Dual {
         Ok(())
     }
 
+    fn typical_cost(&self) -> f64 {
+        Some(self.expansion.sizes.typical_cost).filter(|cost| cost.is_finite()).unwrap_or(1.0)
+    }
+
     /// Whether the `mixture` leaves no more than the `tolerance` to gain.
     fn is_closed(&self, mixture: &Mixture, tolerance: f64) -> bool {
-        let typical = self.lagrangian.master.typical_cost;
+        let typical = self.typical_cost();
         let floor =
-            (SCALE.0 * mixture.size).min(typical).max(SCALE.1 * typical).max(typical.min(1.0));
-        let floor = if typical > 0.0 { floor } else { 1.0 };
+            (SCALE.0 * mixture.size).clamp(SCALE.1 * typical, typical).max(typical.min(1.0));
         mixture.cost - self.best.bound <= tolerance * self.best.bound.abs().max(floor)
             && self.best.bound.is_finite()
     }

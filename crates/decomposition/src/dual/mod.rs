@@ -35,6 +35,8 @@ pub struct Dual {
     outside: Vec<usize>,
     relaxed: Point,
     can_gain: bool,
+    /// The mixture that has proven convergence, if column generation has gone beyond the run.
+    mixture: Option<Vec<f64>>,
     start: Vec<f64>,
     /// The best bound so far, and the best of those that are checked in full.
     best: Record,
@@ -70,6 +72,7 @@ impl Dual {
             outside,
             relaxed,
             can_gain,
+            mixture: None,
             start,
             best,
             best_checked,
@@ -115,10 +118,11 @@ impl Dual {
     }
 
     /// Fills in what a run cannot recover of a `primal` solution: the master-only columns with an infinite
-    /// bound. The dualized rows then hold as well as the run has converged.
+    /// bound. The dualized rows then hold as well as the run has converged. If the linear relaxation or
+    /// [`conclude`](Self::conclude) has an optimal solution that the run has not reached, that replaces it.
     pub fn complete_primal(&self, primal: &mut [f64]) {
-        match self.optimum() {
-            Some((optimum, _)) => primal.iter_mut().zip(optimum).for_each(|(x, best)| *x = *best),
+        match self.optimum().map(|(x, _)| x).or(self.mixture.as_ref()) {
+            Some(optimum) => primal.iter_mut().zip(optimum).for_each(|(x, best)| *x = *best),
             None => primal::complete(&self.expansion, &self.outside, primal, &self.deadline),
         }
     }

@@ -98,6 +98,24 @@ fn the_bound_is_that_of_the_convex_hulls() {
 }
 
 #[test]
+fn column_generation_alone_reaches_that_bound_and_a_solution() {
+    for seed in 0..SEEDS {
+        let (model, blocks) = random::model(seed);
+        let expected = hull_bound(&model, Some(&blocks));
+        let mut dual = Decomposition::new(&model, &blocks).unwrap().dual().unwrap();
+        let conclusion = dual.conclude(Status::Stalled, &dual.start(), 1e-8, 500).unwrap();
+        assert_eq!(conclusion.status(), Status::Converged, "seed {seed}");
+        assert_near(dual.best_bound().unwrap().0, expected, 1e-7);
+        if conclusion.evaluations() > 0 {
+            let mut primal = vec![0.0; model.columns().len()];
+            dual.complete_primal(&mut primal);
+            assert!(model.rows().iter().all(|row| row.violation(&primal) < 1e-7), "seed {seed}");
+            assert_near(model.objective(&primal), expected, 1e-7);
+        }
+    }
+}
+
+#[test]
 fn units_of_rows_and_costs_do_not_matter() {
     for seed in SEEDS..2 * SEEDS {
         let (model, blocks) = random::model(seed);

@@ -1,8 +1,9 @@
 //! A subproblem through a run: its prices, its solves and its cuts.
 
+mod offers;
+
 use std::sync::Arc;
 
-use ottimo_core::kernels::CompensatedSum;
 use ottimo_core::{Deadline, Failure, kernels};
 use ottimo_oracle::Component;
 
@@ -12,8 +13,7 @@ use super::source::Source;
 use crate::accuracy::Demand;
 use crate::presolve::scaling;
 use crate::program::Entry;
-use crate::proof::{Costs, NEGLIGIBLE};
-use crate::restricted::Offer;
+use crate::proof::Costs;
 use crate::solver::interface::{Reply, Request};
 use crate::standing::Standing;
 use crate::structure::expansion::Priced;
@@ -201,63 +201,26 @@ impl Session {
                 let links = self.columns[column].links.iter();
                 links.for_each(|&(row, entry)| cut.add_slope(row, count * amount * entry));
             }
-            for member in self.source.piece.members.iter().filter(|_| with_primal) {
-                for (column, amount) in entries() {
-                    if let Some((entry, weight)) = self.source.expansion.shares[member[column]] {
-                        cut.add_primal(entry, weight * amount * self.columns[column].unit);
-                    }
-                }
+            if with_primal {
+                self.primal(entries()).for_each(|(entry, amount)| cut.add_primal(entry, amount));
             }
         }
         let Standing { bound, best, .. } = self.standing();
         component.set_error(Some(best - bound).filter(|gap| gap.is_finite()).unwrap_or(0.0));
     }
 
-    /// The known rays, and the solutions whose reduced cost at these `multipliers` is within the `margin` of the
-    /// least. This is the subproblem with this `index`. `None` if it has no solution yet.
-    pub(crate) fn offers(
-        &self,
-        index: usize,
-        multipliers: &[f64],
-        margin: f64,
-    ) -> Option<Vec<Offer>> {
-        let costs: Vec<_> =
-            self.columns.iter().map(|column| self.count() * column.at(multipliers).0).collect();
-        let priced: Vec<_> =
-            self.pool.points().iter().map(|x| (pool::cost(x, &costs), x)).collect();
-        // Steps from a key solution are sparse, where the solutions themselves are nearly parallel.
-        // The key is a cheap one that is not far out.
-        let reach = |x: &[Entry]| x.iter().map(|entry| entry.1.abs()).sum::<f64>();
-        let price = RESOLUTION * kernels::max_norm(&costs).max(self.typical_cost.min(1.0));
-        let rank = |(cost, x): &&(f64, &Vec<Entry>)| cost + price * reach(x);
-        let &(least, key) = priced.iter().min_by(|a, b| rank(a).total_cmp(&rank(b)))?;
-        let others = priced.iter().filter(|(cost, x)| *cost <= least + margin && *x != key);
-        let step = |x: &[Entry]| {
-            add_up(x.iter().copied().chain(key.iter().map(|entry| (entry.0, -entry.1))).collect())
-        };
-        let steps = others.map(|(_, x)| Offer { subproblem: Some(index), ..self.offer(&step(x)) });
-        let rays = self.rays.points().iter().map(|ray| self.offer(ray));
-        Some(
-            [Offer { range: [1.0; 2], ..self.offer(key) }]
-                .into_iter()
-                .chain(steps)
-                .chain(rays)
-                .collect(),
-        )
-    }
-
-    fn offer(&self, point: &[Entry]) -> Offer {
-        let (mut cost, mut terms) = (0.0, Vec::new());
-        for &(column, amount) in point {
-            let (column, amount) = (&self.columns[column], self.count() * amount);
-            cost += amount * column.cost;
-            terms.extend(column.links.iter().map(|&(row, entry)| (row, amount * entry)));
-        }
-        Offer { cost, links: add_up(terms), range: [0.0, f64::INFINITY], subproblem: None }
-    }
-
     pub(crate) fn keep_all_solutions(&mut self) {
         (self.pool.capacity, self.rays.capacity) = (usize::MAX, usize::MAX);
+    }
+
+    /// What the `entries` of a point add to a solution of the model, if each identical block takes it.
+    fn primal(&self, entries: impl Iterator<Item = Entry>) -> impl Iterator<Item = Entry> {
+        let Source { expansion, piece, .. } = &self.source;
+        entries.flat_map(move |(column, amount)| {
+            let shares =
+                piece.members.iter().filter_map(move |member| expansion.shares[member[column]]);
+            shares.map(move |(entry, weight)| (entry, weight * amount * self.columns[column].unit))
+        })
     }
 
     /// The number of identical blocks.
@@ -305,17 +268,6 @@ impl Session {
         }
         self.guard.iter_mut().filter(|_| is_wrong).for_each(Guard::distrust);
     }
-}
-
-/// The sum of the `terms` of each index. What is left of terms that cancel would look like a tiny coefficient.
-fn add_up(mut terms: Vec<Entry>) -> Vec<Entry> {
-    terms.sort_by_key(|term| term.0);
-    let of_index = |terms: &[Entry]| {
-        let sum =
-            terms.iter().map(|term| term.1).fold(CompensatedSum::default(), CompensatedSum::plus);
-        (sum.value().abs() > NEGLIGIBLE * sum.magnitude).then(|| (terms[0].0, sum.value()))
-    };
-    terms.chunk_by(|a, b| a.0 == b.0).filter_map(of_index).collect()
 }
 
 impl Work {
