@@ -86,6 +86,7 @@ fn each_metric_gives_the_distance_worked_out_by_hand() {
         // A degree and a half along the equator is 166.99 km.
         (Metric::Geographic, [0.0, -1.3, 0.0], 167.0),
         (Metric::Xray1, [350.0, 3.0, 4.0], 1000.0),
+        (Metric::ExactEuclidean, [0.75, 1.0, 0.0], 1.25),
         (Metric::Xray2, [350.0, 3.0, 4.0], 800.0),
         (Metric::Xray2, [1.0, 3.0, 2.0], 200.0),
         (Metric::Xray2, [1.0, 1.0, 2.3], 200.0),

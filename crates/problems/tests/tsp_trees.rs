@@ -4,7 +4,7 @@ mod cities;
 
 use cities::{METRICS, SHAPES, instance, plain_bound, some_fixed_edges};
 use ottimo_oracle::{Answer, Oracle, Relaxation};
-use ottimo_problems::tsp::Tsp;
+use ottimo_problems::tsp::{Metric, Tsp};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -18,12 +18,12 @@ fn check(instance: &Tsp, random: &mut Pcg64) {
         };
         let u: Vec<f64> = (0..instance.cities()).map(multiplier).collect();
         answer.ask(&mut dual, &u).unwrap();
-        assert_eq!(
-            -answer.value(),
-            plain_bound(instance, &u),
-            "{:?}",
-            instance.points().map(|points| points.0)
-        );
+        let (found, expected) = (-answer.value(), plain_bound(instance, &u));
+        let metric = instance.points().map(|points| points.0);
+        // A sum of fractions depends on its order.
+        let error = if metric == Some(Metric::ExactEuclidean) { 1e-12 } else { 0.0 };
+        let size = expected.abs() + u.iter().map(|u| u.abs()).sum::<f64>();
+        assert!((found - expected).abs() <= error * size, "{metric:?}: {found} is not {expected}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! The distance functions of TSPLIB.
+//! The distance functions of TSPLIB, and the exact straight line.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,7 @@ const PI: f64 = 3.141592;
 const LARGEST_ANGLE: f64 = 1000.0;
 const GLOBE_ROUNDING: f64 = 0.01;
 
-/// A distance function of TSPLIB (Reinelt 1991). Each gives whole numbers.
+/// A distance function. All but the last are those of TSPLIB (Reinelt 1991), and give whole numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Metric {
@@ -34,6 +34,8 @@ pub enum Metric {
     Xray1,
     /// The same at the speeds 1.25, 1.5 and 1.15: `XRAY2`.
     Xray2,
+    /// The straight line, not rounded.
+    ExactEuclidean,
 }
 
 impl Metric {
@@ -93,6 +95,7 @@ impl Metric {
         }
         match self {
             Self::Euclidean => lanes(|k| (lengths[k] + 0.5).floor()),
+            Self::ExactEuclidean => lengths,
             Self::Ceiling => lanes(|k| lengths[k].ceil()),
             _ => lanes(|k| {
                 let furthest = (axes[0][k] - low[0]).abs().max((axes[0][k] - high[0]).abs());
@@ -110,6 +113,7 @@ impl Metric {
         let nearest = |length: f64| (length + 0.5).floor();
         match self {
             Self::Euclidean => nearest(square.sqrt()),
+            Self::ExactEuclidean => square.sqrt(),
             Self::Ceiling => square.sqrt().ceil(),
             Self::Manhattan => nearest(x + y + z),
             Self::Maximum => nearest(x.max(y).max(z)),
@@ -143,10 +147,11 @@ impl pulp::WithSimd for Row<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
-        // The loop is vectorized only for a constant metric. The large instances have these two.
+        // The loop is vectorized only for a constant metric. The large instances have these three.
         match self.metric {
             Metric::Euclidean => self.fill(Metric::Euclidean),
             Metric::Ceiling => self.fill(Metric::Ceiling),
+            Metric::ExactEuclidean => self.fill(Metric::ExactEuclidean),
             metric => self.fill(metric),
         }
     }

@@ -203,10 +203,13 @@ impl<T: Search> pulp::WithSimd for Walk<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { space, leaf, search } = self;
-        // The lanes are computed together only for a constant metric. The large instances have these two.
+        // The lanes are computed together only for a constant metric. The large instances have these three.
         match space.metric {
             Some(Metric::Euclidean) => space.walk(simd, Some(Metric::Euclidean), leaf, search),
             Some(Metric::Ceiling) => space.walk(simd, Some(Metric::Ceiling), leaf, search),
+            Some(Metric::ExactEuclidean) => {
+                space.walk(simd, Some(Metric::ExactEuclidean), leaf, search)
+            }
             metric => space.walk(simd, metric, leaf, search),
         }
     }

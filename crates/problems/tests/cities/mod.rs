@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use rand_pcg::Pcg64;
 
 /// `None` is a matrix, with some negative distances.
-pub(crate) const METRICS: [Option<Metric>; 9] = [
+pub(crate) const METRICS: [Option<Metric>; 10] = [
     Some(Metric::Euclidean),
     Some(Metric::Ceiling),
     Some(Metric::Manhattan),
@@ -15,6 +15,7 @@ pub(crate) const METRICS: [Option<Metric>; 9] = [
     Some(Metric::PseudoEuclidean),
     Some(Metric::Xray1),
     Some(Metric::Xray2),
+    Some(Metric::ExactEuclidean),
     None,
 ];
 
