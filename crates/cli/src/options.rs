@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use ottimo_core::Limits;
-use ottimo_formats::Source;
+use ottimo_formats::{Layout, Source};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Error;
@@ -23,6 +23,9 @@ pub(crate) struct Options {
     /// Read a comma inside a number as its decimal mark, where the file leaves that open
     #[arg(long)]
     pub(crate) decimal_comma: bool,
+    /// Read a point as the decimal mark, and a comma inside a number as grouping thousands
+    #[arg(long, conflicts_with = "decimal_comma")]
+    decimal_point: bool,
     /// Print the result as one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -42,7 +45,7 @@ impl Options {
     }
 
     pub(crate) fn open(&self, path: &Path) -> Result<Source, Error> {
-        Ok(Source::open(path)?.decimal_comma(self.decimal_comma))
+        Ok(Source::open(path)?.decimal_comma(self.decimal_comma).decimal_point(self.decimal_point))
     }
 
     /// Sizes the global thread pool. Call it once, before any parallel work.
@@ -57,6 +60,15 @@ impl Options {
 
     fn threads(&self) -> ThreadPoolBuilder {
         ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from))
+    }
+}
+
+/// What `--columns` and `--header` say about a table.
+pub(crate) fn layout(columns: Option<&str>, header: Option<bool>) -> Layout {
+    let layout = columns.map_or(Layout::new(), |list| Layout::new().columns(list));
+    match header {
+        Some(header) => layout.header(header),
+        None => layout,
     }
 }
 

@@ -68,12 +68,12 @@ fn awkward_instances_get_their_bounds() {
     };
     for (family, text, flags, best) in [
         ("assignment", JOBS, "--maximize", 13.0),
-        ("assignment", &format!("2\n1 1 5 9 1\n{JOBS}"), "--index 2", 11.0),
+        ("assignment", &format!("2\n1 1 5 9 1\n{JOBS}"), "--index 2 --minimize", 11.0),
         ("assignment", &JOBS.replace("4 3\n", "1e15 1e15\n"), "", 6.0),
         ("assignment", "1 2\n-1 0.5\n0.1 0.2\n0.3\n", "", -0.5),
         ("tsp", &cities("1 0 0\n2 0 0\n3 3 4\n4 3 4\n"), "", 10.0),
         ("tsp", &cities("1 7 7\n2 7 7\n3 7 7\n4 7 7\n"), "", 0.0),
-        ("max-cut", "9 6\n1 2 1\n2 1 0.5\n4 5 -3\n5 6 0\n7 8 2\n7 7 5\n", "", 3.5),
+        ("max-cut", "9 6\n1 2 1\n2 1 0.5\n4 5 -3\n5 6 0\n7 8 2\n7 7 5\n", "--drop-loops", 3.5),
         ("max-cut", "3 0\n", "", 0.0),
         ("max-cut", RING, "--roots 2", 4.0),
     ] {

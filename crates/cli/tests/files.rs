@@ -40,8 +40,9 @@ fn assert_refused(command: &str, input: &str, words: &str) {
 
 #[test]
 fn a_qubo_is_named_and_its_minimum_bounded() {
-    assert_noted("max-cut", QUBO, 1.0, "without its 3 loops");
-    assert_noted("max-cut", QUBO, 1.0, "pass --qubo");
+    assert_refused("max-cut", QUBO, "pass --qubo");
+    assert_refused("max-cut", QUBO, "--drop-loops");
+    assert_noted("max-cut --drop-loops", QUBO, 1.0, "without its 3 loops");
     assert_noted("max-cut --qubo", QUBO, -28.0, "counts twice");
     assert_noted("max-cut --qubo --maximize", &QUBO.replace("-10", "10"), 32.0, "counts twice");
     assert_refused("tsp --qubo", BOX, "--qubo");
@@ -61,6 +62,10 @@ fn the_sense_of_an_assignment_is_stated() {
     assert_noted("assignment", PROFITS, 10.0, "the costs are minimized");
     assert_noted("assignment", PROFITS, 10.0, "pass --maximize");
     assert_eq!(notes("assignment --maximize", PROFITS, 20.0), "");
+    assert_eq!(notes("assignment --minimize", PROFITS, 10.0), "");
+    let several = format!("2\n{PROFITS}{PROFITS}");
+    notes("assignment --minimize", &several, 10.0);
+    notes("assignment --maximize", &several, 20.0);
 }
 
 #[test]
@@ -68,7 +73,6 @@ fn a_triangle_has_the_same_bound_in_every_format() {
     for (input, words) in [
         ("c a triangle\np edge 3 3\ne 1 2\ne 2 3\ne 1 3\n", "each of its 3 edges weighs 1"),
         ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n2 1\n3 1\n3 2\n", "weighs 1"),
-        ("1 2 1\n2 3 1\n1 3 1\n", "no header, so all its 3 lines"),
         ("3 3\n1 2\n2 3\n1 3\n", "line 1 is read as the numbers of nodes and edges"),
         ("3 3\n0 1 1\n1 2 1\n0 2 1\n", "numbered from 0"),
         ("a triangle\n3 3\n1 2 1\n2 3 1\n1 3 1\n", "1 line is left out as a title"),
@@ -77,8 +81,90 @@ fn a_triangle_has_the_same_bound_in_every_format() {
     }
     assert_eq!(notes("max-cut", "3 3\n1 2 1\n2 3 1\n1 3 1\n", 2.0), "");
     let both_ways = "3 6\n1 2 1\n2 1 1\n2 3 1\n3 2 1\n1 3 1\n3 1 1\n";
-    assert_noted("max-cut", both_ways, 4.0, "every edge is listed twice");
+    assert_noted("max-cut", both_ways, 2.0, "count once");
     assert_refused("max-cut", "3 3 J\n1 2 1\n2 3 1\n1 3 1\n", "line 1:");
+}
+
+#[test]
+fn the_columns_of_edges_are_read_by_their_names() {
+    for input in [
+        "weight,source,target\n5,1,2\n7,2,3\n9,1,3\n",
+        "# weight from to\n5 1 2\n7 2 3\n9 1 3\n",
+        "Cost (EUR);a;b\n5,0;1;2\n7;2;3\n9;1;3\n",
+        ",target,note,source,weight\n0,2,new,1,5\n1,3,,2,7\n2,3,\"a, b\",1,9\n",
+        ",0,1,2\n0,1,2,5\n1,2,3,7\n2,1,3,9\n",
+    ] {
+        notes("max-cut", input, 16.0);
+    }
+    notes("max-cut", "My graph\n1 2 5\n2 3 7\n3 4 1\n", 13.0);
+    for head in ["Gewicht,von,nach", "score,node_a,node_b"] {
+        assert_refused("max-cut", &format!("{head}\n5,1,2\n7,2,3\n"), "--columns");
+    }
+    let years = "year,source,target\n5,1,2\n7,2,3\n9,1,3\n";
+    assert_refused("max-cut", years, "--columns");
+    notes("max-cut --columns source,target,year", years, 16.0);
+    notes("max-cut --columns 2-3", years, 2.0);
+}
+
+#[test]
+fn a_flag_settles_each_doubt_about_edges() {
+    let thousands = "source;target;weight\n1;2;1,5\n2;3;2.000\n1;3;3\n3;4;-1\n";
+    for (input, readings) in [
+        (thousands, [("--decimal-comma", 2003.0), ("--decimal-point", 5.0)]),
+        ("1 2 1,000\n2 3 5\n", [("--decimal-comma", 6.0), ("--decimal-point", 1005.0)]),
+        ("1 2 4\n2 1 4\n2 3 1\n", [("--repeats once", 5.0), ("--repeats add", 9.0)]),
+        ("4 2\n1 2\n3 4\n", [("--header true", 2.0), ("--header false", 3.0)]),
+    ] {
+        for (flag, bound) in readings {
+            assert_refused("max-cut", input, flag);
+            notes(&format!("max-cut {flag}"), input, bound);
+        }
+    }
+}
+
+#[test]
+fn a_symmetric_matrix_lists_each_edge_once_or_twice() {
+    let both_ways = "3 6\n1 2 1\n2 1 1\n2 3 2\n3 2 2\n1 3 3\n3 1 3\n";
+    notes("max-cut", both_ways, 5.0);
+    notes("max-cut --repeats add", both_ways, 10.0);
+    let banner = "%%MatrixMarket matrix coordinate unsigned-integer symmetric";
+    notes("max-cut", &format!("{banner}\n%\n3 3 3\n2 1 1\n3 1 2\n3 2 3\n"), 5.0);
+}
+
+#[test]
+fn a_table_of_cities_has_exact_distances() {
+    let square = "x,y\n0,0\n0.6,0\n0.6,0.6\n0,0.6\n";
+    notes("tsp", square, 2.4);
+    notes("tsp --round-distances", square, 4.0);
+    notes("tsp", "x,y,street\n0,0,12 34 Main\n3,0,5 6 High\n3,4,7 8 Low\n", 12.0);
+    for first in ["x,y\n0 9", "0 9", "0m,9m", "x,y\n0 m,9 m"] {
+        assert_refused("tsp", &format!("{first}\n0,0\n3,0\n3,4\n"), "row 1: expected");
+    }
+    let places = "Rome,41.9,12.5\nMilan,45.46,9.19\nTurin,45.07,7.69\nLisbon,38.72,-9.14\n";
+    for head in [
+        "name,lat,lon\n,-,-",
+        "name,lat,lon\n,deg,deg",
+        "\"name of\nthe city\",lat,lon",
+        "# name,lat,lon",
+        "name,LatDeg,LonDeg",
+        ",place,place\ncity,Latitude (deg),Longitude (deg)",
+    ] {
+        notes("tsp", &format!("{head}\n{places}"), 4_027_729.0);
+    }
+    assert_refused("tsp", &format!("name lat lon\n{places}"), "line 1:");
+    assert_refused("tsp", &format!("name,lat,east\n{places}"), "--columns");
+}
+
+#[test]
+fn multipliers_open_that_were_saved_under_earlier_defaults() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released");
+    for (family, name, best) in [("tsp", "towns.csv", 7.2), ("max-cut", "both-ways.txt", 5.0)] {
+        let input = std::fs::read_to_string(format!("{folder}/input/{name}")).unwrap();
+        let start = format!("{folder}/b5dad92/{name}.multipliers.json");
+        let output = common::ottimo(&["bound", family, "-", "--json", "--start", &start], &input);
+        let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!((result["bound"].as_f64().unwrap() / best - 1.0).abs() < 2e-6, "{result}");
+    }
 }
 
 #[test]
@@ -86,12 +172,13 @@ fn steiner_triples_are_a_covering_instance() {
     assert_noted("set-cover", FANO_PLANE, 7.0 / 3.0, "Steiner triples");
     assert_eq!(notes("set-cover --layout triples", FANO_PLANE, 7.0 / 3.0), "");
     assert_refused("assignment", FANO_PLANE, "ottimo bound set-cover");
+    assert_refused("max-cut", FANO_PLANE, "ottimo bound set-cover");
 }
 
 #[test]
 fn cities_are_read_with_what_surrounds_them() {
     assert_eq!(notes("tsp", BOX, 140.0), "");
-    assert_noted("tsp", "x,y\n0,0\n30.0,0\n30,40.25\n0,40.25\n", 140.0, "Euclidean and rounded");
+    assert_noted("tsp", "x,y\n0,0\n30.0,0\n30,40.25\n0,40.25\n", 140.5, "Euclidean");
     assert_noted("tsp", &format!("{BOX}best tour 140\n"), 140.0, "1 line is left out after EOF");
     let with = |line: &str| BOX.replace("NODE_", &format!("{line}\nNODE_"));
     assert_noted("tsp", &with("BEST_KNOWN: 140"), 140.0, "unknown keyword: line 4");
@@ -144,7 +231,10 @@ fn a_note_that_cannot_be_printed_does_not_end_the_run() {
     let (_, without_reader) = std::io::pipe().unwrap();
     for errors in [Stdio::from(full), Stdio::from(without_reader)] {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ottimo"));
-        command.args(["bound", "assignment", "--json"]).arg(file.path()).stderr(errors);
+        command
+            .args(["bound", "assignment", "--minimize", "--json"])
+            .arg(file.path())
+            .stderr(errors);
         let output = command.output().unwrap();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert!(output.status.success() && (result["bound"].as_f64().unwrap() - 5.0).abs() < 1e-9);

@@ -91,7 +91,7 @@ fn bad_input_exits_with_2_and_says_where() {
         ("0.1,0.2\n3,4\n0.2,0.1\n", &[], "row 2: the point has norm 5.0"),
         ("0.3,0.4\n", &["--curvature", "-4"], "radius 0.5"),
         ("0.1,0.2\n0.1,nan\n", &[], "line 2"),
-        ("0.1,0.2\n0.1,0.2,0.3\n", &[], "line 2"),
+        ("0.1,0.2\n0.1,0.2,0.3\n0.1,0.2\n", &[], "line 2"),
         ("", &[], "empty"),
         ("0.1,0.2,1\n0.1,0.3,-1\n", &["--weight-column", "3"], "line 2: row 2: the weight is -1.0"),
         ("0.1,0.2,0\n0.1,0.3,0\n", &["--weight-column", "3"], "all the weights are zero"),

@@ -4,7 +4,7 @@ use crate::numbers::{Numbers, content_lines};
 use crate::parse::graph;
 use crate::parse::model::kind::Kind;
 use crate::parse::{assignment, libsvm, set_cover, steiner, tsp};
-use crate::{Error, Source};
+use crate::{Error, Layout, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Family {
@@ -73,8 +73,11 @@ pub(crate) fn instance(source: &Source) -> Option<Family> {
     let numbers =
         Numbers::read(source).ok().filter(|numbers| numbers.line_lengths().next() != Some(3));
     let fits = |test: fn(&Numbers<'_>) -> bool| numbers.as_ref().is_some_and(test);
-    let graph =
-        || graph::parse(source).ok().filter(|read| read.value.kind != graph::Kind::BareList);
+    let graph = || {
+        graph::parse(source, &Layout::new())
+            .ok()
+            .filter(|read| read.value.kind != graph::Kind::BareList)
+    };
     if fits(steiner::is_system) {
         Some(Family::SetCover)
     } else if fits(|numbers| assignment::parse(numbers).is_ok()) {

@@ -14,7 +14,6 @@
 //! ```
 
 pub mod assignment;
-mod dialect;
 mod error;
 mod expect;
 mod family;
@@ -27,6 +26,8 @@ mod parse;
 pub mod points;
 pub mod set_cover;
 mod source;
+mod spelling;
+mod table;
 pub mod tsp;
 mod unpack;
 
@@ -34,3 +35,4 @@ pub use error::Error;
 pub use noted::Noted;
 pub use ottimo_problems as problems;
 pub use source::Source;
+pub use table::Layout;

@@ -8,9 +8,9 @@
 //! | DIMACS | `p edge nodes edges`, then `e i j` or `e i j weight` on each line |
 //! | Matrix Market | A square matrix, `general` or `symmetric`, of `real`, `integer` or `pattern` entries |
 //!
-//! Nodes count from 0 if there is a node 0, and else from 1. Loops are left out. The weights of a repeated
-//! edge are added, but an edge without a weight counts once, and so do the two equal halves of a `general`
-//! matrix.
+//! The header of a plain list can name its columns, such as `source`, `target` and `weight`. Nodes count from 0
+//! if there is a node 0, and else from 1. An edge counts once if it has no weight, or if every edge is listed
+//! in both directions with the same weight. Other copies of an edge, and loops with weights, need a [`Reader`].
 //!
 //! ```
 //! use ottimo_formats::{Source, max_cut};
@@ -26,21 +26,13 @@ use ottimo_problems::max_cut::MaxCut;
 
 use crate::expect::expect;
 use crate::family::{self, Family};
+pub use crate::parse::max_cut::Repeats;
 use crate::parse::{graph, max_cut, qubo};
-use crate::{Error, Noted, Source};
+use crate::{Error, Layout, Noted, Source};
 
 /// Reads a graph in the format that its content shows.
 pub fn read_noted(source: &Source) -> Result<Noted<MaxCut>, Error> {
-    let entries = expect(source, Family::MaxCut, || graph::parse(source))?;
-    let may_be_triples = entries.value.may_be_triples();
-    let mut graph = max_cut::build(source, entries)?;
-    if may_be_triples && family::instance(source) == Some(Family::SetCover) {
-        let other = Family::SetCover.describe();
-        graph
-            .notes
-            .push(format!("the lines are a Steiner triple system, so the file may be {other}"));
-    }
-    Ok(graph)
+    Reader::new().read(source)
 }
 
 /// Reads the entries `i j value` of a matrix `Q`, as a graph whose largest cut is the maximum of `x'Qx` over
@@ -51,5 +43,55 @@ pub fn read_noted(source: &Source) -> Result<Noted<MaxCut>, Error> {
 /// symmetric and an entry off the diagonal stands for its mirror image too. That is not so if the file lists
 /// both triangles, is a `general` Matrix Market file, or is in qbsolv's format.
 pub fn read_qubo(source: &Source, sense: Sense) -> Result<Noted<MaxCut>, Error> {
-    qubo::build(source, expect(source, Family::MaxCut, || graph::parse(source))?, sense)
+    Reader::new().read_qubo(source, sense)
+}
+
+/// Settles what a file of edges leaves open.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    layout: Layout,
+    drops_loops: bool,
+    repeats: Option<Repeats>,
+}
+
+impl Reader {
+    /// Whatever the file leaves open is an error.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the columns and the header of a plain list.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// Leaves out loops with weights, which could also be the diagonal of a QUBO.
+    pub fn drop_loops(self, drops_loops: bool) -> Self {
+        Self { drops_loops, ..self }
+    }
+
+    /// Says what a copy of an edge means.
+    pub fn repeats(self, repeats: Repeats) -> Self {
+        Self { repeats: Some(repeats), ..self }
+    }
+
+    /// As [`read_noted`].
+    pub fn read(&self, source: &Source) -> Result<Noted<MaxCut>, Error> {
+        let entries = self.entries(source)?;
+        if entries.value.may_be_triples() && family::instance(source) == Some(Family::SetCover) {
+            let error = source.error("its lines are a Steiner triple system");
+            return Err(Family::MaxCut.explain(error, Some(Family::SetCover)));
+        }
+        max_cut::build(source, entries, self.drops_loops, self.repeats)
+    }
+
+    /// As [`read_qubo`].
+    pub fn read_qubo(&self, source: &Source, sense: Sense) -> Result<Noted<MaxCut>, Error> {
+        qubo::build(source, self.entries(source)?, sense)
+    }
+
+    fn entries(&self, source: &Source) -> Result<Noted<graph::Entries>, Error> {
+        expect(source, Family::MaxCut, || graph::parse(source, &self.layout))
+    }
 }

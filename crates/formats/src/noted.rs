@@ -57,7 +57,6 @@ impl<'t> FromIterator<(usize, &'t str)> for Tally {
 }
 
 pub(crate) const AS_TITLE: &str = "left out as a title";
-pub(crate) const AS_COMMENT: &str = "left out as a comment, despite looking like data";
 
 /// A count with its noun, such as "1 loop" or "3 loops".
 pub(crate) fn counted(count: usize, noun: &str) -> String {

@@ -7,6 +7,9 @@ use std::fmt::Display;
 
 use crate::error::quote;
 use crate::noted::{AS_TITLE, Tally};
+use crate::source::Mark;
+use crate::spelling::{Spelling, number};
+use crate::table::Cells;
 use crate::{Error, Noted, Source};
 
 /// The largest count in a header: indices are stored in 32 bits.
@@ -39,14 +42,17 @@ impl<'a> Numbers<'a> {
         lines: impl Iterator<Item = (usize, &'t str)> + Clone,
         may_have_title: bool,
     ) -> Result<Self, Error> {
-        let notation = Notation::detect(source, lines.clone())?;
+        let (notation, mut spelling) =
+            (Notation::detect(source, lines.clone()), Spelling::new(source));
+        let mut has_semicolons = false;
         let (title, doubtful_title) = (Tally::default(), None);
         let mut numbers =
             Self { source, values: Vec::new(), lines: Vec::new(), title, doubtful_title };
         for (line, content) in lines {
             let first = numbers.values.len();
+            has_semicolons |= first > 0 && content.as_bytes().contains(&b';');
             for field in notation.fields(content) {
-                if let Some(value) = notation.parse(field) {
+                if let Some(value) = spelling.read(line, field) {
                     numbers.values.push(value);
                     continue;
                 }
@@ -66,11 +72,16 @@ impl<'a> Numbers<'a> {
             }
         }
         if numbers.values.is_empty() {
-            numbers.refuse_doubtful_title()?;
-            Err(source.error("expected numbers, found no line of them"))
-        } else {
-            Ok(numbers)
+            let nothing = || source.error("expected numbers, found no line of them");
+            return Err(numbers.doubtful_title.unwrap_or_else(nothing));
         }
+        spelling.check(source, has_semicolons).map(|()| numbers)
+    }
+
+    /// The `cells` of a table, which has `width` of them in a row.
+    pub(crate) fn of_cells(source: &'a Source, cells: Cells, width: usize) -> Self {
+        let lines = (0..).step_by(width).zip(cells.lines).collect();
+        Self { source, values: cells.values, lines, title: Tally::default(), doubtful_title: None }
     }
 
     /// Adds the title to what a grammar has `read`: as a note, or as the likely cause of an error.
@@ -89,11 +100,6 @@ impl<'a> Numbers<'a> {
             }
             (error, None) => error,
         }
-    }
-
-    /// For a file that has no counts to show that its title is one.
-    pub(crate) fn refuse_doubtful_title(&self) -> Result<(), Error> {
-        self.doubtful_title.clone().map_or(Ok(()), Err)
     }
 
     /// Requires `width` numbers on each line, after the first `skipped` ones.
@@ -199,66 +205,36 @@ pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> +
     lines.filter(|(_, line)| !line.is_empty())
 }
 
-/// The comments that hold two or more numbers and nothing else.
-pub(crate) fn commented_numbers(text: &str) -> Tally {
-    let notation = Notation { decimal_comma: false };
-    let holds_numbers = |comment: &str| {
-        let mut fields = notation.fields(comment.trim_start_matches(['#', '%', '/']));
-        fields.clone().count() > 1 && fields.all(|field| notation.parse(field).is_some())
-    };
-    let lines = (1..).zip(text.lines().map(str::trim_start));
-    lines.filter(|(_, line)| line.starts_with(['#', '%', '/']) && holds_numbers(line)).collect()
-}
-
-/// What a comma means in a file.
+/// Whether commas separate the numbers of a file, or stand inside them.
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
-    decimal_comma: bool,
+    has_inner_commas: bool,
 }
 
 impl Notation {
-    /// A comma is a decimal mark if it stands inside a number on a line that separates its numbers
-    /// in another way. Where all such commas could also group thousands, the user must say.
+    /// They stand inside if one does so on a line that separates its numbers in another way.
     pub(crate) fn detect<'t>(
         source: &Source,
-        lines: impl Iterator<Item = (usize, &'t str)>,
-    ) -> Result<Self, Error> {
-        let decimal = Self { decimal_comma: true };
-        if source.has_decimal_comma() {
-            return Ok(decimal);
-        }
-        let mut doubtful = None;
-        for (line, content) in lines.filter(|(_, content)| content.contains(',')) {
-            let fields = || decimal.fields(content).flat_map(|field| field.split(':'));
-            let is_number = |field: &str| {
-                !field.ends_with(',') && !field.starts_with(',') && decimal.parse(field).is_some()
-            };
-            if fields().count() < 2 || !fields().all(is_number) {
-                continue;
-            }
-            for field in fields().filter(|field| field.contains(',')) {
-                let (whole, fraction) =
-                    field.trim_start_matches(['+', '-']).split_once(',').unwrap_or_default();
-                if content.contains(';')
-                    || fraction.len() != 3
-                    || whole.len() > 3
-                    || whole.starts_with('0')
-                {
-                    return Ok(decimal);
-                }
-                doubtful.get_or_insert((line, field));
-            }
-        }
-        match doubtful {
-            None => Ok(Self { decimal_comma: false }),
-            Some((line, field)) => Err(source.doubtful_comma(line, field)),
+        mut lines: impl Iterator<Item = (usize, &'t str)>,
+    ) -> Self {
+        let shows_it = |line: &str| {
+            let mut fields =
+                Self { has_inner_commas: true }.fields(line).flat_map(|field| field.split(':'));
+            fields.clone().all(|field| number(field).is_some())
+                && fields.clone().count() > 1
+                && fields.any(|field| field.contains(','))
+        };
+        let is_declared = source.mark() == Some(Mark::Comma);
+        Self {
+            has_inner_commas: is_declared
+                || lines.any(|(_, line)| line.contains(',') && shows_it(line)),
         }
     }
 
     /// Whether a line with a word on it starts with a number or mostly has numbers, or says that the
     /// lines below are something else: a section of another format, or a table with an unnamed index.
     fn may_belong_to_data(self, line: &str) -> bool {
-        let mut are_numbers = self.fields(line).map(|field| self.parse(field).is_some());
+        let mut are_numbers = self.fields(line).map(|field| number(field).is_some());
         let numbers = are_numbers.clone().filter(|is_number| *is_number).count();
         2 * numbers > are_numbers.clone().count()
             || are_numbers.next() == Some(true)
@@ -268,18 +244,10 @@ impl Notation {
 
     pub(crate) fn fields(self, line: &str) -> impl Iterator<Item = &str> + Clone {
         let separates = move |c: char| {
-            c.is_ascii_whitespace() || matches!(c, ';' | '"') || (c == ',' && !self.decimal_comma)
+            c.is_ascii_whitespace()
+                || matches!(c, ';' | '"')
+                || (c == ',' && !self.has_inner_commas)
         };
         line.split(separates).filter(|field| !field.is_empty() && *field != ",")
-    }
-
-    /// The finite number that `field` spells, if any.
-    pub(crate) fn parse(self, field: &str) -> Option<f64> {
-        if let Ok(whole) = field.parse::<i32>() {
-            return Some(whole.into());
-        }
-        let value =
-            if self.decimal_comma { field.replace(',', ".").parse() } else { field.parse() };
-        value.ok().filter(|value: &f64| value.is_finite())
     }
 }

@@ -7,8 +7,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::Error;
-use crate::error::quote;
-use crate::unpack::{MAX_BYTES, read_all, unpack, unsupported};
+use crate::unpack::{MAX_BYTES, name_binary, read_all, unpack};
 
 /// The contents of a file, with its name for messages.
 ///
@@ -18,7 +17,14 @@ use crate::unpack::{MAX_BYTES, read_all, unpack, unsupported};
 pub struct Source {
     name: String,
     bytes: Vec<u8>,
-    decimal_comma: bool,
+    mark: Option<Mark>,
+}
+
+/// A decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mark {
+    Point,
+    Comma,
 }
 
 impl Source {
@@ -51,7 +57,7 @@ impl Source {
 
     /// A source that only lends its name to messages.
     pub(crate) fn empty(name: impl Into<String>) -> Self {
-        Self { name: name.into(), bytes: Vec::new(), decimal_comma: false }
+        Self { name: name.into(), bytes: Vec::new(), mark: None }
     }
 
     /// Replaces the contents by the next whole lines of a `file`. Returns whether there are any.
@@ -71,12 +77,22 @@ impl Source {
         Ok(source)
     }
 
-    /// Declares that a comma inside a number is its decimal mark. Readers find that out themselves
-    /// where a file shows it, and refuse a file that leaves it open.
+    /// Declares that the decimal mark is a comma, so that `1.234` has a point between thousands. Readers find
+    /// the mark themselves where a file shows it, and refuse a file that leaves it open.
     #[must_use]
-    pub fn decimal_comma(mut self, decimal_comma: bool) -> Self {
-        self.decimal_comma = decimal_comma;
-        self
+    pub fn decimal_comma(self, is_declared: bool) -> Self {
+        self.declare(Mark::Comma, is_declared)
+    }
+
+    /// Declares that the decimal mark is a point, so that `1,234` in one field has a comma between thousands.
+    #[must_use]
+    pub fn decimal_point(self, is_declared: bool) -> Self {
+        self.declare(Mark::Point, is_declared)
+    }
+
+    fn declare(self, mark: Mark, is_declared: bool) -> Self {
+        let other = self.mark.filter(|other| *other != mark);
+        Self { mark: if is_declared { Some(mark) } else { other }, ..self }
     }
 
     /// The name used in messages.
@@ -89,27 +105,21 @@ impl Source {
         &self.bytes
     }
 
-    pub(crate) fn has_decimal_comma(&self) -> bool {
-        self.decimal_comma
+    pub(crate) fn mark(&self) -> Option<Mark> {
+        self.mark
     }
 
     /// The contents as text, without a byte-order mark, and with lines that `str::lines` can split.
     ///
-    /// Bytes of a legacy code page become U+FFFD. They occur in titles and labels, and in a number
-    /// they cause an error.
+    /// It is UTF-8, unless a byte-order mark says UTF-16. Bytes of a legacy code page become U+FFFD. They
+    /// occur in titles and labels, and in a number they cause an error.
     pub fn text(&self) -> Result<Cow<'_, str>, Error> {
-        let mut text = match self.bytes[..] {
-            [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(&self.bytes[3..]),
-            [0xff, 0xfe, ..] => utf16(&self.bytes[2..], u16::from_le_bytes),
-            [0xfe, 0xff, ..] => utf16(&self.bytes[2..], u16::from_be_bytes),
-            [1..=255, 0, 1..=255, 0, ..] => utf16(&self.bytes, u16::from_le_bytes),
-            [0, 1..=255, 0, 1..=255, ..] => utf16(&self.bytes, u16::from_be_bytes),
-            _ => String::from_utf8_lossy(&self.bytes),
-        };
+        let (mut text, ..) = encoding_rs::UTF_8.decode(&self.bytes);
         if text.contains('\0') {
-            let found = unsupported(&self.bytes)
-                .map_or("binary data".into(), |name| format!("data packed by {name}: unpack them"));
-            return Err(self.error(format!("expected text in UTF-8 or UTF-16, found {found}")));
+            return Err(self.error(format!(
+                "expected text in UTF-8, or in UTF-16 with a byte-order mark, found {}",
+                name_binary(&self.bytes)
+            )));
         }
         if text.contains('\r') {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
@@ -131,14 +141,6 @@ impl Source {
     /// An error on a line, counted from 1.
     pub(crate) fn error_at(&self, line: usize, message: impl Display) -> Error {
         Error { line: Some(line), ..self.error(message) }
-    }
-
-    /// The error for a `field` such as `1,234`, in a file that does not show what its comma means.
-    pub(crate) fn doubtful_comma(&self, line: usize, field: &str) -> Error {
-        self.error_at(line, format!(
-            "the comma in {} may be a decimal mark or group thousands: pass --decimal-comma, or write the numbers without grouping",
-            quote(field)
-        ))
     }
 }
 
@@ -175,9 +177,4 @@ impl<'a> Pieces<'a> {
 
 fn unreadable(name: &str, error: &io::Error) -> Error {
     Source::empty(name).error(format!("cannot read it: {error}"))
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
-    let units = bytes.as_chunks::<2>().0.iter().map(|pair| unit(*pair));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

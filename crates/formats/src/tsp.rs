@@ -9,12 +9,12 @@
 //! # Ok::<(), ottimo_formats::Error>(())
 //! ```
 
-use ottimo_problems::tsp::Tsp;
+use ottimo_problems::tsp::{Metric, Tsp};
 
 use crate::expect::expect;
 use crate::family::Family;
 use crate::parse::tsp::parse;
-use crate::{Error, Noted, Source};
+use crate::{Error, Layout, Noted, Source};
 
 /// Reads a file of `TYPE: TSP`, with any distance function or matrix layout of the specification.
 ///
@@ -24,8 +24,14 @@ use crate::{Error, Noted, Source};
 /// distance of the World TSP, is read too, for up to 10,000 cities.
 ///
 /// A file without TSPLIB's keywords is a table with one city a row. Its columns `x`, `y` and `z`, or its only
-/// two of numbers beside an index, are coordinates for `EUC_2D` or `EUC_3D`. Columns `lat` and `lon` are for
+/// two of numbers beside an index, give exact Euclidean distances. Columns `lat` and `lon` are for
 /// `GEOM`. A square table with a zero diagonal holds the distances themselves.
 pub fn read_noted(source: &Source) -> Result<Noted<Tsp>, Error> {
-    expect(source, Family::Tsp, || parse(source))
+    read_with(source, &Layout::new(), Metric::ExactEuclidean)
+}
+
+/// As [`read_noted`], with the `layout` of a table and the `metric` of its `x`, `y` and `z`.
+/// [`Metric::Euclidean`] rounds as TSPLIB does.
+pub fn read_with(source: &Source, layout: &Layout, metric: Metric) -> Result<Noted<Tsp>, Error> {
+    expect(source, Family::Tsp, || parse(source, layout, metric))
 }

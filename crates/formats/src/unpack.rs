@@ -65,15 +65,19 @@ fn unpack_within(mut bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>, String> {
     Err(format!("it is packed more than {MAX_LAYERS} times over"))
 }
 
-/// The name of a kind of packing that is recognized, but not undone.
-pub(crate) fn unsupported(bytes: &[u8]) -> Option<&'static str> {
-    let signatures: [(&[u8], &str); 4] = [
-        (b"\x28\xb5\x2f\xfd", "Zstandard"),
-        (b"7z\xbc\xaf", "7-Zip"),
-        (b"Rar!\x1a", "RAR"),
-        (b"\x1f\x9d", "compress (.Z)"),
-    ];
-    signatures.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, name)| name)
+/// What a file is that holds no text, for a message.
+pub(crate) fn name_binary(bytes: &[u8]) -> &'static str {
+    match bytes {
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "data packed by Zstandard: unpack them",
+        [b'7', b'z', 0xbc, 0xaf, ..] => "data packed by 7-Zip: unpack them",
+        [b'R', b'a', b'r', b'!', ..] => "data packed by RAR: unpack them",
+        [0x1f, 0x9d, ..] => "data packed by compress (.Z): unpack them",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an old Excel workbook: save the sheet as CSV",
+        [0x89, b'H', b'D', b'F', ..] => "an HDF5 file: save the table as CSV",
+        [b'P', b'A', b'R', b'1', ..] => "a Parquet file: save the table as CSV",
+        [0x80, 4, 0x95, ..] => "a Python pickle: save the table as CSV",
+        _ => "a NUL character, as in binary data",
+    }
 }
 
 fn is_tar(bytes: &[u8]) -> bool {

@@ -185,7 +185,8 @@ proptest! {
     fn graphs_read_back(edges in vec((0..6_usize, 0..6_usize, -1e9..1e9), 0..12)) {
         let lines = edges.iter().map(|(a, b, weight)| format!("{} {} {weight:e}\n", a + 1, b + 1));
         let text = format!("6 {}\n{}", edges.len(), lines.collect::<String>());
-        prop_assert_eq!(read_graph(&source(text))?, MaxCut::new(6, edges)?);
+        let reader = max_cut::Reader::new().drop_loops(true);
+        prop_assert_eq!(reader.read(&source(text))?.into_inner(), MaxCut::new(6, edges)?);
     }
 
     #[test]

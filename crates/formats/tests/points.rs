@@ -62,7 +62,7 @@ fn spellings() -> Vec<Vec<u8>> {
     files.push(npy(
         ">f4",
         "True",
-        "3L, 2L",
+        "3, 2",
         [0, 2, 4, 1, 3, 5].iter().flat_map(|&i| (CLOUD[i] as f32).to_be_bytes()),
     ));
     files
@@ -83,12 +83,14 @@ fn every_spelling_gives_the_same_points() {
 #[test]
 fn faults_and_doubts_are_named() {
     let cases: &[(&[u8], &str)] = &[
+        (b"x,y,n\n0.1,0.2,\"a\n0.3,0.4,b\n", "line 2: a quote opens here"),
+        (b"(0.1),0.2\n(0.3),0.4\n", "something around them"),
         (b"", "empty"),
         (b"x,y\n", "no line with numbers"),
         (b"0.1,0.2\n\n0.3\n0.1,0.2\n", "line 3: row 2: expected 2 fields"),
         (b"0.1\n0.1,0.2\n0.3,0.4\n", "line 1: row 1: expected 2 fields"),
         (b"a 0.1\nb 0.1 0.2\nc 0.3 0.4\n", "line 1: row 1: expected 3 fields"),
-        (b"NaN,NaN\n0.1,0.2\n", "line 1: row 1: expected a finite number in column 1, found NaN"),
+        (b"NaN,NaN\n0.1,0.2\n", "line 1: row 1: expected a finite number in column 1, found `NaN`"),
         (
             b"0.1,0.2x\n0.1,0.2\n",
             "line 1: row 1: expected a finite number in column 2, found `0.2x`",
@@ -96,10 +98,10 @@ fn faults_and_doubts_are_named() {
         (b"x,y\nNA,0.1\nNA,0.2\n", "line 2"),
         (b"0.1,,0.2\n0.1,0.1,0.2\n", "found nothing"),
         (b"#DIV/0!,0.2\n0.1,0.2\n", "found `#DIV/0!`"),
-        (b"x,y\n0.1,\n0.2,\n", "`y` has no values"),
+        (b"x,y\n0.1,\n0.2,\n", "(`y`) has no values"),
         (b"x,y,z\n0.1,,0.3\n", "(`y`) has no values"),
         (b"a,0.1\nb,0.2\nTotal,0.3\n", "line 3: the last row may be a total"),
-        (b"0.1,1e999\n", "found inf"),
+        (b"0.1,1e999\n", "found `1e999`"),
         (b"0.1m,0.2\n0.3m,0.1\n", "something around them"),
         (b",0,1,tau\n0,0.1,0.2,7.5\n1,0.3,0.4,7.5\n", "such as --columns 2-3"),
         (b"0.1,0.2,3\n0.3,0.4,1\n0.5,0.6,3\n", "such as --columns 1-2"),
@@ -110,7 +112,10 @@ fn faults_and_doubts_are_named() {
         (b"1000000000000 2\na 0.1 0.2\n", "line 1: expected 1000000000000 word2vec vectors"),
         (b"1000000000000 1\na \0\0\0\0", "ends after 1"),
         (b"1 9999999999999999999\na \0\0\0\0", "too short"),
-        (&npy("<f8", "False", "1000000000000, 9999999999", [0; 8]), "found 8 bytes"),
+        (
+            &npy("<f8", "False", "1000000000000, 9999999999", [0; 8]),
+            "does not fit the 1000000000000 rows",
+        ),
         (&npy("|O", "False", "1, 1", [0; 8]), "floats or integers"),
         (&npy("<f8", "False", "1, 1, 1", [0; 8]), "shape [1, 1, 1]"),
         (b"PK\x03\x04", "zip"),

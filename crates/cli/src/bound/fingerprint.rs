@@ -3,7 +3,8 @@
 //! Saved files hold it, so it must never change: FNV-1a over the bytes of each number as a little-endian
 //! double.
 
-use ottimo_problems::tsp::Tsp;
+use ottimo_problems::max_cut::MaxCut;
+use ottimo_problems::tsp::{Metric, Tsp};
 
 use super::instance::Instance;
 
@@ -20,9 +21,32 @@ impl Instance {
         .unwrap_or_else(|| self.of_all_data())
     }
 
-    /// Whether a file with this `fingerprint` was written for this instance. Earlier versions hashed all
-    /// distances at any size.
+    /// Whether a file with this `fingerprint` was written for this instance, or for its file as earlier
+    /// versions read that.
     pub(super) fn has_fingerprint(&self, fingerprint: &str) -> bool {
+        self.hashes_to(fingerprint)
+            || self.as_once_read().is_some_and(|old| old.hashes_to(fingerprint))
+    }
+
+    /// They rounded the distances of a table, and added the two directions of an edge. Multipliers for either
+    /// give a valid bound here too.
+    fn as_once_read(&self) -> Option<Self> {
+        match self {
+            Self::Tsp(instance) => {
+                let (_, points) = instance.points().filter(|of| of.0 == Metric::ExactEuclidean)?;
+                Tsp::from_points(Metric::Euclidean, points).ok().map(Self::Tsp)
+            }
+            Self::MaxCut(graph, sense) => {
+                let edges = graph.edges().iter().zip(graph.weights());
+                let doubled = edges.map(|(&(a, b), weight)| (a, b, 2.0 * weight));
+                Some(Self::MaxCut(MaxCut::new(graph.nodes(), doubled).ok()?, *sense))
+            }
+            _ => None,
+        }
+    }
+
+    /// Earlier versions hashed all distances at any size.
+    fn hashes_to(&self, fingerprint: &str) -> bool {
         fingerprint
             == if fingerprint.starts_with(OF_POINTS) {
                 self.fingerprint()

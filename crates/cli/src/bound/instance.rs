@@ -8,7 +8,7 @@ use ottimo_oracle::{Relaxation, Sense};
 use ottimo_problems::assignment::{Assignment, AssignmentDual};
 use ottimo_problems::max_cut::{MaxCut, MaxCutDual, OddCycle};
 use ottimo_problems::set_cover::SetCover;
-use ottimo_problems::tsp::Tsp;
+use ottimo_problems::tsp::{Metric, Tsp};
 
 use super::Arguments;
 use super::method::Outcome;
@@ -56,6 +56,24 @@ pub(super) struct Choices {
     /// assignment, and max-cut with --qubo: the file holds profits to maximize, not costs to minimize
     #[arg(long)]
     maximize: bool,
+    /// assignment, and max-cut with --qubo: the file holds costs to minimize
+    #[arg(long, conflicts_with = "maximize")]
+    minimize: bool,
+    /// tsp, max-cut: a table's columns of coordinates, or of two nodes and a weight, by position from 1 or by name
+    #[arg(long, value_name = "LIST")]
+    columns: Option<String>,
+    /// tsp, max-cut: whether a first row of a table that could be data is a header instead
+    #[arg(long, value_name = "BOOL")]
+    header: Option<bool>,
+    /// tsp: round the Euclidean distances of a table to whole numbers, as TSPLIB does
+    #[arg(long)]
+    round_distances: bool,
+    /// max-cut: leave out loops with weights, which could also be the diagonal of a QUBO
+    #[arg(long, conflicts_with = "qubo")]
+    drop_loops: bool,
+    /// max-cut: how an edge counts that is listed again with the same weight
+    #[arg(long, value_name = "HOW", conflicts_with = "qubo")]
+    repeats: Option<Repeats>,
     /// max-cut: keep the triangles through this many nodes in the subproblem [default: 0]
     #[arg(long, value_name = "K")]
     roots: Option<usize>,
@@ -76,6 +94,14 @@ enum Layout {
     Triples,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Repeats {
+    /// It is a parallel edge, so the weights add up
+    Add,
+    /// It is the same edge
+    Once,
+}
+
 impl From<Layout> for set_cover::Layout {
     fn from(layout: Layout) -> Self {
         match layout {
@@ -88,11 +114,18 @@ impl From<Layout> for set_cover::Layout {
 
 impl Choices {
     pub(super) fn check(&self, family: Family) -> Result<(), Error> {
+        let of_tables = if family == Family::MaxCut { family } else { Family::Tsp };
         let flags = [
             ("layout", self.layout.is_some(), Family::SetCover),
             ("index", self.index.is_some(), Family::Assignment),
             ("qubo", self.qubo, Family::MaxCut),
             ("maximize", self.maximize && !self.qubo, Family::Assignment),
+            ("minimize", self.minimize && !self.qubo, Family::Assignment),
+            ("columns", self.columns.is_some(), of_tables),
+            ("header", self.header.is_some(), of_tables),
+            ("round-distances", self.round_distances, Family::Tsp),
+            ("drop-loops", self.drop_loops, Family::MaxCut),
+            ("repeats", self.repeats.is_some(), Family::MaxCut),
             ("roots", self.roots.is_some(), Family::MaxCut),
         ];
         let of_models = self.model.flags().map(|(flag, is_given)| (flag, is_given, Family::Model));
@@ -109,6 +142,23 @@ impl Choices {
 
     pub(super) fn roots(&self) -> usize {
         self.roots.unwrap_or(0)
+    }
+
+    fn table(&self) -> ottimo_formats::Layout {
+        crate::options::layout(self.columns.as_deref(), self.header)
+    }
+
+    fn graph_reader(&self) -> max_cut::Reader {
+        let reader = max_cut::Reader::new().layout(self.table()).drop_loops(self.drop_loops);
+        match self.repeats {
+            Some(Repeats::Add) => reader.repeats(max_cut::Repeats::Add),
+            Some(Repeats::Once) => reader.repeats(max_cut::Repeats::Once),
+            None => reader,
+        }
+    }
+
+    fn has_sense(&self) -> bool {
+        self.minimize || self.maximize
     }
 
     /// The sense of a problem whose file does not give one.
@@ -140,10 +190,18 @@ impl Instance {
                 Self::SetCover(watch.accept(set_cover::read_noted(&open()?, layout)?))
             }
             Family::Assignment => Self::read_assignment(&open()?, choices, watch)?,
-            Family::Tsp => Self::Tsp(watch.accept(tsp::read_noted(&open()?)?)),
+            Family::Tsp => {
+                let metric = if choices.round_distances {
+                    Metric::Euclidean
+                } else {
+                    Metric::ExactEuclidean
+                };
+                Self::Tsp(watch.accept(tsp::read_with(&open()?, &choices.table(), metric)?))
+            }
             Family::MaxCut if choices.qubo => {
-                let graph = watch.accept(max_cut::read_qubo(&open()?, choices.sense())?);
-                if !choices.maximize {
+                let graph =
+                    watch.accept(choices.graph_reader().read_qubo(&open()?, choices.sense())?);
+                if !choices.has_sense() {
                     watch.remark(
                         "x'Qx is minimized, as in the Biq Mac Library; if Q holds profits, as in the OR-Library, pass --maximize".into(),
                     );
@@ -151,7 +209,7 @@ impl Instance {
                 Self::MaxCut(graph, choices.sense())
             }
             Family::MaxCut => {
-                Self::MaxCut(watch.accept(max_cut::read_noted(&open()?)?), Sense::Maximize)
+                Self::MaxCut(watch.accept(choices.graph_reader().read(&open()?)?), Sense::Maximize)
             }
             Family::Model => {
                 if options.decimal_comma {
@@ -182,10 +240,8 @@ impl Instance {
             watch.remark(format!("{name} holds {count} problems; this is the first (see --index)"));
         }
         let problem = problems.swap_remove(index - 1)?;
-        if !choices.maximize {
-            watch.remark(
-                "the costs are minimized; if they are profits, as in gap1 to gap12 of the OR-Library, pass --maximize".into(),
-            );
+        if !choices.has_sense() {
+            watch.remark("the costs are minimized; if they are profits, pass --maximize".into());
         }
         Ok(Self::Assignment(problem, choices.sense()))
     }

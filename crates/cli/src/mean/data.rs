@@ -122,15 +122,9 @@ impl Data {
 }
 
 fn layout(arguments: &Arguments) -> Layout {
-    let mut layout = Layout::new();
-    if let Some(list) = &arguments.columns {
-        layout = layout.columns(list);
+    let layout = crate::options::layout(arguments.columns.as_deref(), arguments.header);
+    match &arguments.weight_column {
+        Some(column) => layout.weight_column(column),
+        None => layout,
     }
-    if let Some(column) = &arguments.weight_column {
-        layout = layout.weight_column(column);
-    }
-    if let Some(header) = arguments.header {
-        layout = layout.header(header);
-    }
-    layout
 }

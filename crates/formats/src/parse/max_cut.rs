@@ -1,51 +1,75 @@
 //! The graph that the entries of a file stand for.
 
+use std::collections::HashSet;
+
 use ottimo_problems::max_cut::MaxCut;
 
 use super::graph::{Entries, Kind};
 use crate::noted::counted;
 use crate::{Error, Noted, Source};
 
-pub(crate) fn build(source: &Source, entries: Noted<Entries>) -> Result<Noted<MaxCut>, Error> {
+/// What it means that an edge is listed again with the same weight. Different weights always add up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repeats {
+    /// It is a parallel edge, so the weights add up.
+    Add,
+    /// It is the same edge, and counts once.
+    Once,
+}
+
+pub(crate) fn build(
+    source: &Source,
+    entries: Noted<Entries>,
+    drops_loops: bool,
+    choice: Option<Repeats>,
+) -> Result<Noted<MaxCut>, Error> {
     let Noted { value: entries, mut notes } = entries;
+    let loops = entries.loops();
     if entries.kind == Kind::Qubo {
         return Err(source.error("expected a graph, but the file declares a QUBO: pass --qubo"));
+    } else if let Some((i, ..)) = entries.list.iter().find(|(i, j, value)| i == j && *value != 0.0)
+        && entries.is_weighted
+        && !drops_loops
+    {
+        return Err(source.error(format!(
+            "the file has {}, the first at node {}: pass --qubo if they are the diagonal of a QUBO, or --drop-loops if it is a graph",
+            counted(loops, "loop"), i + 1
+        )));
     }
-    let new = |edges: &mut dyn Iterator<Item = (usize, usize, f64)>| {
-        MaxCut::new(entries.nodes, edges).map_err(|error| source.error(error))
+    let note = || {
+        format!("the graph is read without its {}, since no cut has one", counted(loops, "loop"))
     };
-    let (mut graph, loops) = (new(&mut entries.list.iter().copied())?, entries.loops());
-    if loops > 0 {
-        let advice = match entries.is_weighted {
-            true => "; if the file is a QUBO, whose diagonal looks like loops, pass --qubo",
-            false => "",
-        };
-        let loops = counted(loops, "loop");
-        notes.push(format!("the graph is read without its {loops}, since no cut has one{advice}"));
-    }
+    notes.extend((loops > 0).then(note));
+    let new = |edges: &[(usize, usize, f64)]| {
+        MaxCut::new(entries.nodes, edges.iter().copied()).map_err(|error| source.error(error))
+    };
+    let mut graph = new(&entries.list)?;
     let edges = graph.edges().len();
     let repeats = entries.list.len() - loops - edges;
     if repeats == 0 {
         return Ok(Noted::new(graph, notes));
     }
+    let mut seen = HashSet::new();
+    let (distinct, copies): (Vec<_>, Vec<_>) =
+        (entries.list.iter().copied()).partition(|&(i, j, value)| {
+            i == j || value == 0.0 || seen.insert((i.min(j), i.max(j), value.to_bits()))
+        });
     let sums = entries.by_direction();
     let is_mirrored =
         repeats == edges && sums.iter().all(|(&(i, j), sum)| sums.get(&(j, i)) == Some(sum));
-    let counts_once = !entries.is_weighted || (is_mirrored && entries.kind == Kind::Matrix);
-    if counts_once {
-        let weight = |ends| if entries.is_weighted { sums[ends] } else { 1.0 };
-        graph = new(&mut graph.edges().iter().map(|ends| (ends.0, ends.1, weight(ends))))?;
-    }
-    let finding = match is_mirrored {
-        true => format!("every edge is listed twice, once in each direction ({edges} in all)"),
-        false => format!("the list has {} of edges listed before", counted(repeats, "repeat")),
-    };
-    notes.push(match (counts_once, is_mirrored) {
-        (true, _) => format!("{finding}; each edge counts once"),
-        (false, true) => format!(
-            "{finding}; the two weights are added, so halve the bound if each edge is meant once"
-        ),
-        (false, false) => format!("{finding}; the weights of an edge are added"),
+    let choice = choice.or((is_mirrored || !entries.is_weighted).then_some(Repeats::Once));
+    let repeats = counted(repeats, "repeat");
+    notes.push(match (choice, copies.first()) {
+        (None, Some((i, j, _))) => return Err(source.error(format!(
+            "the edge between nodes {} and {} is listed again with the same weight: pass --repeats once if that is the same edge, or --repeats add if it is another",
+            i + 1, j + 1
+        ))),
+        (Some(Repeats::Once), Some(_)) => {
+            graph = new(&distinct)?;
+            format!("the list has {repeats} of edges listed before; those of the same weight count once")
+        }
+        _ => format!("the list has {repeats} of edges listed before; their weights are added"),
     });
     Ok(Noted::new(graph, notes))
 }

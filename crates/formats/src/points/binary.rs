@@ -2,6 +2,7 @@
 
 use super::columns::Selection;
 use super::{Layout, Points};
+use crate::table::Cells;
 use crate::{Error, Source};
 
 /// Two numbers of twenty digits fit in a line this long.
@@ -48,7 +49,7 @@ impl<'a> Header<'a> {
             return Err(mismatch("the file is too short for one"));
         }
         let selection = Selection::of_array(source, layout, 1..dimension + 1)?;
-        let (mut points, mut printable) = (Points::new(source, &selection), true);
+        let (mut cells, mut printable) = (Cells::default(), true);
         for row in 0..count {
             let word = rest.iter().position(|byte| *byte == b' ');
             let record = word.and_then(|end| rest[end + 1..].split_at_checked(size));
@@ -58,9 +59,8 @@ impl<'a> Header<'a> {
             printable &=
                 vector.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
             let entries = vector.as_chunks().0;
-            points.push(&selection, None, |column| {
-                Ok(f32::from_le_bytes(entries[column - 1]).into())
-            })?;
+            let entry = |column: &usize| f64::from(f32::from_le_bytes(entries[column - 1]));
+            cells.values.extend(selection.columns.iter().map(entry));
         }
         if !rest.trim_ascii().is_empty() {
             return Err(mismatch(&format!("{} bytes follow them", rest.len())));
@@ -69,6 +69,6 @@ impl<'a> Header<'a> {
         if printable && self.body.is_ascii() && self.body.iter().any(u8::is_ascii_digit) {
             return Err(mismatch("they are text"));
         }
-        Ok(points)
+        selection.points(source, cells)
     }
 }

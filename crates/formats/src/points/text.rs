@@ -1,100 +1,77 @@
 //! Points in text: delimited tables, and word2vec.
 
 use super::columns::Selection;
-use super::comments::{detect_table, is_tagged_row, looks_like_row};
-use super::{Layout, Points, foreign, heading};
-use crate::dialect::{Dialect, SAMPLE, as_summary, bracketed_lists, is_comment, number};
+use super::infer::{KNOWN, infer};
+use super::{Layout, Points};
 use crate::family::{self, Family};
-use crate::noted::{AS_COMMENT, Tally};
+use crate::parse::{graph, tsp};
+use crate::spelling::{is_real, number};
+use crate::table::Table;
 use crate::{Error, Source};
 
 pub(super) fn read(source: &Source, layout: &Layout) -> Result<Points, Error> {
-    let text = source.text()?;
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim_ascii().is_empty());
-    let sample: Vec<_> = lines.clone().filter(|(_, line)| !is_comment(line)).take(SAMPLE).collect();
-    foreign::refuse_text(source, &sample)?;
-    read_rows(source, layout, lines)
-        .map_err(|error| match sample.is_empty() {
-            true => source.error("expected points, but the file is empty or holds only comments"),
-            false => error,
-        })
+    read_table(source, &source.text()?, layout)
         .map_err(|error| Family::Points.explain(error, family::instance(source)))
 }
 
-fn read_rows<'a>(
-    source: &Source,
-    layout: &Layout,
-    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
-) -> Result<Points, Error> {
-    let table = detect_table(source, layout, lines.clone())?;
-    let heading = heading::remarks(source, layout, &table)?;
-    let selection = Selection::of_table(source, layout, &table)?;
-    let (mut points, mut fields) = (Points::new(source, &selection), Vec::new());
-    points.remarks.splice(..0, heading);
-    // A word may start like a comment. The count in a word2vec header tells which it is.
-    let data = lines.clone().filter(|(line, _)| *line >= table.start);
-    let uncommented = || data.clone().filter(|(_, line)| !is_comment(line)).count();
-    let marked_words = table.announced.is_some_and(|count| count > uncommented());
-    let (mut passed_over, mut tagged, mut summary) = (Tally::default(), Tally::default(), None);
-    let mut brackets = None;
-    for (line, content) in lines {
-        table.dialect.split(content, &mut fields);
-        if is_comment(content) {
-            if is_tagged_row(&table, content) && line >= table.start {
-                tagged.add(line, content);
-            } else if !(marked_words && line >= table.start && table.fits(&fields)) {
-                if looks_like_row(&table, content) {
-                    passed_over.add(line, content);
-                }
-                continue;
-            }
-        } else if line < table.start {
-            continue;
-        }
-        if matches!(table.dialect, Dialect::Mixed { .. }) && !fields.is_empty() {
-            let found = bracketed_lists(content);
-            if !matches!(found, (0, false) | (1, true)) || *brackets.get_or_insert(found) != found {
-                let message = "expected one point a line, but the brackets here do not enclose one";
-                return Err(source.error_at(line, message));
-            }
-        }
-        if fields.len() == table.width() {
-            summary = as_summary(fields[0]).filter(|_| !table.numeric[0]).map(|word| (line, word));
-            points.push(&selection, Some(line), |column| {
-                number(fields[column]).ok_or(fields[column])
-            })?;
-        } else if !fields.is_empty() {
-            let (row, expected, found) = (points.count() + 1, table.width(), fields.len());
-            return Err(source.error_at(
-                line,
-                format!(
-                    "row {row}: expected {expected} fields, as in the other rows, found {found}"
-                ),
-            ));
-        }
+fn read_table(source: &Source, text: &str, layout: &Layout) -> Result<Points, Error> {
+    let mut table = Table::read(source, text, layout, KNOWN)?;
+    // The keywords of these formats would pass for a title.
+    let mut head = text.lines().take(table.sample[0].line);
+    if head.any(tsp::is_telltale) || graph::is_declared(text) {
+        return Err(source.error("it has the keywords of another format"));
     }
-    if let Some((line, word)) =
-        summary.filter(|_| table.announced.is_none() && layout.columns.is_none())
+    if (0..2).any(|start| table.may_number_columns(layout, start))
+        && table.sample.iter().any(|row| row.cells().any(is_real))
     {
-        let message = format!(
-            "the last row may be a {word} and no point: remove it, or pass --columns to keep it"
-        );
-        return Err(source.error_at(line, message));
+        // Of such rows only `0,1` lies on a hyperboloid, and none lies in the unit ball.
+        let norms = table.sample[1..]
+            .iter()
+            .map(|row| row.cells().filter_map(number).fold(0.0, f64::hypot));
+        if table.width() == 2 && (norms.len() < 2 || norms.fold(0.0, f64::max) >= 1.0) {
+            return Err(table.doubtful_header("number the columns"));
+        }
+        table.take_header()?;
     }
-    points
-        .remarks
-        .extend(tagged.note("read as data with a label that starts with #, not as a comment"));
-    points.remarks.extend(passed_over.note(AS_COMMENT));
-    points.remarks.extend(matches!(table.dialect, Dialect::Mixed { .. }).then(|| {
-        let count = table.width();
-        format!("the rows have brackets or several kinds of separator, and are split into {count} columns at all of them")
-    }));
-    match (table.announced, points.count()) {
-        (Some(announced), found) if announced != found => Err(source.error_at(
-            table.start - 1,
-            format!("expected {announced} word2vec vectors, as this header says, found {found}"),
+    refuse_split_decimals(&table, layout)?;
+    let selection = Selection::new(source, layout, &table.names, table.width(), |weight| {
+        infer(&table, weight)
+    })?;
+    let cells = table.cells(&selection.columns, layout)?;
+    let found = cells.lines.len();
+    let fault = match &table.sizes {
+        Some((line, sizes)) if !table.has_words => Some((
+            *line,
+            format!(
+                "expected {} fields, as in the other rows, found {}",
+                table.width(),
+                sizes.len()
+            ),
         )),
-        (_, 0) => Err(source.error("expected points, found only a header")),
-        _ => Ok(points),
+        Some((line, sizes)) if sizes[0] != found => Some((
+            *line,
+            format!("expected {} word2vec vectors, as this header says, found {found}", sizes[0]),
+        )),
+        _ => None,
+    };
+    match fault {
+        Some((line, message)) => Err(source.error_at(line, message)),
+        None => Ok(Points { remarks: table.notes, ..selection.points(source, cells)? }),
+    }
+}
+
+/// Refuses two columns of whole numbers that may be one column with decimal commas.
+fn refuse_split_decimals(table: &Table<'_>, layout: &Layout) -> Result<(), Error> {
+    let is_bare = table.is_delimited_by(b",") && table.names.is_empty() && layout.columns.is_none();
+    let may_be_one = is_bare
+        && table.numeric == [true; 2]
+        && table.column(0).all(|cell| cell.parse::<i64>().is_ok())
+        && table.column(1).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()));
+    match table.sample.iter().find(|row| may_be_one && !matches!(row.cell(1), "0" | "1")) {
+        Some(row) => Err(table.source.error_at(
+            row.line,
+            "this may be one number or two: pass --decimal-comma for one, or --columns 1-2 for two",
+        )),
+        None => Ok(()),
     }
 }

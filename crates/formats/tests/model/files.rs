@@ -61,7 +61,7 @@ fn a_long_file_reads_the_same_from_disk_and_from_memory() {
     };
     let expected = read(&text).unwrap();
     assert_eq!(expected.model().columns()[40_004].cost(), 39_999.0);
-    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for form in [text.replace('\n', "\r\n").into_bytes(), text.replace('\n', "\r").into(), utf16] {
         assert!(from_disk(&form).unwrap().model() == expected.model());
     }

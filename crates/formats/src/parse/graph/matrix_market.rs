@@ -39,7 +39,8 @@ impl Banner {
 pub(super) fn parse(source: &Source, text: &str, banner: &Banner) -> Result<Noted<Entries>, Error> {
     let is_dense = banner.word(source, 0, &["coordinate", "array"])? == "array";
     let is_weighted =
-        banner.word(source, 1, &["real", "double", "integer", "pattern"])? != "pattern";
+        banner.word(source, 1, &["real", "double", "integer", "unsigned-integer", "pattern"])?
+            != "pattern";
     let is_symmetric = banner.word(source, 2, &["general", "symmetric"])? == "symmetric";
     let kind = if is_symmetric { Kind::List } else { Kind::Matrix };
     let numbers = Numbers::from_lines(source, content_lines(text), true)?;

@@ -1,100 +1,184 @@
-//! Plain lists of edges, with or without a header and weights.
+//! Plain lists of edges: a table, or sizes and then numbers that may be wrapped anywhere.
 
 use super::entries::{Entries, Kind, Shape, edge_count, node_count, node_range};
-use crate::noted::AS_COMMENT;
-use crate::numbers::{Numbers, commented_numbers, content_lines};
+use crate::numbers::{Numbers, content_lines};
+use crate::table::{Layout, Table};
 use crate::{Error, Noted, Source};
 
-pub(super) fn parse(source: &Source, text: &str) -> Result<Noted<Entries>, Error> {
+/// The two ends of an edge, and its weight.
+const NAMES: [&[&str]; 3] = [
+    &["source", "src", "from", "tail", "origin", "start", "node1", "u", "i", "row"],
+    &[
+        "target",
+        "dst",
+        "to",
+        "head",
+        "destination",
+        "dest",
+        "end",
+        "node2",
+        "v",
+        "j",
+        "col",
+        "column",
+    ],
+    &[
+        "weight", "weights", "w", "wt", "value", "val", "cost", "capacity", "length", "distance",
+        "dist",
+    ],
+];
+
+pub(super) fn parse(source: &Source, text: &str, layout: &Layout) -> Result<Noted<Entries>, Error> {
     let plain;
     let text = match content_lines(text).next() {
+        // NetworkX ends each line with `{}` or `{'weight': 2}`.
         Some((_, first)) if first.ends_with('}') && first.starts_with(char::is_numeric) => {
-            plain = without_dictionaries(text);
+            plain = text.replace("{'weight':", " ").replace("{}", " ").replace('}', " ");
             &plain
         }
         _ => text,
     };
-    let numbers = Numbers::from_lines(source, content_lines(text), true)?;
-    let mut entries = numbers.under_title(by_lines(&numbers))?;
-    if entries.value.kind == Kind::BareList {
-        // No count shows that these lines are not missed.
-        numbers.refuse_doubtful_title()?;
-        entries.notes.extend(commented_numbers(text).note(AS_COMMENT));
-    }
-    Ok(entries)
-}
-
-/// NetworkX ends each line with `{}` or `{'weight': 2}`.
-fn without_dictionaries(text: &str) -> String {
-    text.replace("{'weight':", " ").replace("{}", " ").replace('}', " ")
-}
-
-fn by_lines(numbers: &Numbers<'_>) -> Result<Noted<Entries>, Error> {
-    let mut lengths = numbers.line_lengths();
-    let (first, second) = (lengths.next().unwrap_or(0), lengths.next());
-    let is_even = lengths.all(|length| Some(length) == second);
-    match (first, second) {
-        (2, Some(2)) | (3, Some(2 | 3) | None) if is_even => {
-            // A list with a header can be wrapped into such lines by chance.
-            one_a_line(numbers, first, second.unwrap_or(first)).or_else(|error| {
-                if first == 3 { wrapped(numbers).or(Err(error)) } else { Err(error) }
-            })
+    let stream = || {
+        let numbers = Numbers::from_lines(source, content_lines(text), true)?;
+        numbers.under_title(below_sizes(&numbers))
+    };
+    let table = match Table::read(source, text, layout, &NAMES) {
+        Ok(table) => table,
+        Err(error) => return stream().ok().ok_or(error),
+    };
+    let is_lone = table.sample.len() == 1 && table.width() == 2 && table.sample[0].cell(1) == "0";
+    match layout.columns.is_some() || is_named(&table) {
+        false if table.sizes.is_some() || is_lone => stream().map_err(|error| {
+            let line = table.sizes.as_ref().map_or(table.sample[0].line, |sizes| sizes.0);
+            Error {
+                message: format!("{} (line {line} is read as the sizes)", error.message),
+                ..error
+            }
+        }),
+        false if table.width() != 2 => {
+            edges(table, layout).or_else(|error| stream().or(Err(error)))
         }
-        (1, Some(width)) if is_even && numbers.cursor().rest()[0] == width as f64 => {
-            wrapped(numbers).or_else(|_| dense(numbers))
-        }
-        (2, Some(2)) | (3, _) => {
-            wrapped(numbers).map_err(|error| numbers.expect_width(0, first).err().unwrap_or(error))
-        }
-        _ => wrapped(numbers),
+        _ => edges(table, layout),
     }
 }
 
-/// `nodes edges`, then `i j weight` for each edge, wrapped anywhere.
-fn wrapped(numbers: &Numbers<'_>) -> Result<Noted<Entries>, Error> {
-    let mut cursor = numbers.cursor();
-    let (nodes, count) = (Some(node_count(&mut cursor)?), edge_count(&mut cursor)?);
-    Entries::read(&mut cursor, Shape { kind: Kind::List, nodes, count, is_weighted: true })
-}
-
-/// The number of nodes, then the whole matrix.
-fn dense(numbers: &Numbers<'_>) -> Result<Noted<Entries>, Error> {
+/// `nodes edges` and then `i j weight` for each edge, or `nodes` and then the rows of a matrix.
+fn below_sizes(numbers: &Numbers<'_>) -> Result<Noted<Entries>, Error> {
     let mut cursor = numbers.cursor();
     let nodes = node_count(&mut cursor)?;
-    let mut entries = Entries::read_dense(&mut cursor, Kind::Matrix, nodes)?;
-    entries.notes.push(format!("the file is read as a full matrix of {nodes} rows"));
-    Ok(entries)
+    let mut matrix = cursor.clone();
+    let list = edge_count(&mut cursor).and_then(|count| {
+        Entries::read(
+            &mut cursor,
+            Shape { kind: Kind::List, nodes: Some(nodes), count, is_weighted: true },
+        )
+    });
+    let is_square =
+        numbers.line_lengths().next() == Some(1) && numbers.expect_width(1, nodes).is_ok();
+    list.or_else(|error| {
+        if is_square { Entries::read_dense(&mut matrix, Kind::Matrix, nodes) } else { Err(error) }
+    })
 }
 
-/// The lines after the first have `width` numbers. The first, of `length` numbers, may be a header.
-fn one_a_line(numbers: &Numbers<'_>, length: usize, width: usize) -> Result<Noted<Entries>, Error> {
+fn is_named(table: &Table<'_>) -> bool {
+    NAMES.iter().any(|names| table.find(names) != Ok(None))
+}
+
+/// The columns of the two ends, and of the weight if there is one.
+fn columns(table: &Table<'_>) -> Result<Vec<usize>, Error> {
+    let [from, to, weight] = NAMES.map(|names| table.find(names));
+    let (ends, weight) = (from?.zip(to?).filter(|(from, to)| from != to), weight?);
+    let is_taken =
+        |at: usize| weight == Some(at) || ends.is_some_and(|ends| ends.0 == at || ends.1 == at);
+    // Without a header a column of text may be damaged weights.
+    let is_data = |&at: &usize| table.numeric[at] || (table.names.is_empty() && at > 0 && at < 3);
+    let mut others: Vec<_> =
+        (0..table.width()).filter(is_data).filter(|&at| !is_taken(at)).collect();
+    let is_index = |at: usize| table.is_named_index(at) && !table.is_called(at, &["node", "city"]);
+    if let Some((from, to)) = ends {
+        return match others.iter().find(|&&at| weight.is_none() && !is_index(at)) {
+            Some(&at) => Err(table.doubt(format!("{} may hold the weights", table.title(at)))),
+            None => Ok([from, to].into_iter().chain(weight).collect()),
+        };
+    }
+    // Between spaces, a title has the right number of words by chance. R quotes the names of its rows.
+    let is_title = table.is_short && !table.sample[0].text.starts_with('"');
+    let is_header = !is_title && table.is_delimited_by(b",;\t|");
+    if !is_header && weight.is_some_and(|at| others.iter().any(|other| *other > at)) {
+        return Err(
+            table.doubt("the line above the edges may be a title, or name their columns".into())
+        );
+    }
+    (0..table.width())
+        .filter(|at| !is_data(at) && weight.is_none())
+        .try_for_each(|at| table.refuse_hidden_numbers(at))?;
+    let most = 3 - usize::from(weight.is_some());
+    let is_spare = others.len() > most && table.sample.len() > 2 && table.counts(others[0]);
+    if is_spare || (others.len() > 2 && !is_title && is_index(others[0])) {
+        others.remove(0);
+    }
+    if !(2..=most).contains(&others.len()) {
+        return Err(table.doubt("expected two nodes and perhaps a weight on each row".into()));
+    }
+    // Names that differ only at their end, as `node_a` and `node_b` do, show which columns are the nodes.
+    if let ([a, b, c], false) = (&others[..], table.names.is_empty()) {
+        let stem = |at: &usize| {
+            table.names[*at].char_indices().last().map(|(end, _)| &table.names[*at][..end])
+        };
+        let may_be_node = |cell: &str| cell.parse::<u32>().is_ok();
+        let is_open = is_header || stem(b) == stem(c);
+        if is_open && stem(a) != stem(b) && table.column(*c).all(may_be_node) {
+            return Err(
+                table.doubt("the header does not say which column holds the weights".into())
+            );
+        }
+    }
+    Ok(others.into_iter().chain(weight).collect())
+}
+
+/// Reads an edge from each row. Without names, the first may be `nodes edges` or `rows columns entries`.
+fn edges(mut table: Table<'_>, layout: &Layout) -> Result<Noted<Entries>, Error> {
+    let columns = table.listed(layout)?.map_or_else(|| columns(&table), Ok)?;
+    let (source, width) = (table.source, columns.len());
+    if !(2..=3).contains(&width) {
+        return Err(source.error("expected --columns to list two nodes and perhaps a weight"));
+    } else if width == 3 && table.may_number_columns(layout, 0) && table.is_delimited_by(b",;") {
+        return Err(table.doubtful_header("number the columns"));
+    }
+    let cells = table.cells(&columns, layout)?;
+    let (first, others) = cells.values.split_at(width);
+    let (below, (lowest, highest)) = (cells.lines.len() - 1, node_range(others, width));
+    let (nodes, count) = (first[0], first[width - 1]);
+    let may_be_sizes =
+        layout.header.is_none() && table.sizes.is_none() && below > 0 && nodes >= highest;
+    let is_named = is_named(&table);
+    let has_sizes = may_be_sizes && !is_named && (width == 2 || first[1] == nodes);
+    let is_header = has_sizes && count == below as f64;
+    let is_listed = others.chunks(2).any(|edge| edge == [nodes, count] || edge == [count, nodes]);
+    let may_be_edge =
+        width == 2 && count < nodes && (lowest..=highest).contains(&count) && !is_listed;
+    let is_wrong = has_sizes && (count > below as f64 || (width == 2 && count > nodes));
+    let is_longer = may_be_sizes && !is_named && first[1] > nodes && first[1] == below as f64;
+    if if is_header { may_be_edge } else { is_wrong || is_longer } {
+        return Err(
+            table.doubtful_header(&format!("be `nodes edges` for the {below} edges below it"))
+        );
+    }
+    let (mut nodes, mut count) = (None, cells.lines.len());
+    let numbers = Numbers::of_cells(source, cells, width);
     let mut cursor = numbers.cursor();
-    let (first, others) = cursor.rest().split_at(length);
-    let (count, is_weighted) = (others.len() / width, width == 3);
-    let (nodes, edges, line) = (first[0], first[length - 1], numbers.first_line());
-    let spans_all = count > 0 && nodes >= node_range(others, width).1;
-    // A matrix has the header `rows columns entries`.
-    let has_sizes = spans_all && (length == 2 || first[1] == nodes);
-    if has_sizes && edges == count as f64 {
-        let nodes = Some(node_count(&mut cursor)?);
-        (1..length).try_for_each(|_| cursor.number("a size").map(drop))?;
-        let shape = Shape { kind: Kind::List, nodes, count, is_weighted };
-        let mut entries = Entries::read(&mut cursor, shape)?;
-        let note = format!("line {line} is read as the numbers of nodes and edges, not as an edge");
-        entries.notes.insert(0, note);
-        return Ok(entries);
+    if is_header {
+        (nodes, count) = (Some(node_count(&mut cursor)?), below);
+        (1..width).try_for_each(|_| cursor.number("a size").map(drop))?;
+        let line = numbers.first_line();
+        table
+            .notes
+            .push(format!("line {line} is read as the numbers of nodes and edges, not as an edge"));
+    } else if let Some((_, sizes)) = &table.sizes {
+        (nodes, count) = (Some(sizes[0]), sizes.get(1).copied().unwrap_or(count));
     }
-    let is_wrong_header = has_sizes && (edges > count as f64 || (length == 2 && edges > nodes));
-    let is_longer_header = spans_all && first[1] > nodes && first[1] == count as f64;
-    if is_wrong_header || is_longer_header || length != width {
-        return Err(numbers.source.error_at(line, format!(
-            "this line looks like a header, but is not `nodes edges` for the {count} edges below it: correct it, or if it is an edge, put such a header above it"
-        )));
-    }
-    let shape = Shape { kind: Kind::BareList, nodes: None, count: count + 1, is_weighted };
-    let mut entries = Entries::read(&mut cursor, shape)?;
-    let note =
-        format!("the file has no header, so all its {} lines of numbers are edges", count + 1);
-    entries.notes.insert(0, note);
-    Ok(entries)
+    let kind = if nodes.is_some() || is_named { Kind::List } else { Kind::BareList };
+    let entries =
+        Entries::read(&mut cursor, Shape { kind, nodes, count, is_weighted: width == 3 })?;
+    Ok(Noted::new(entries.value, table.notes.into_iter().chain(entries.notes)))
 }
