@@ -42,7 +42,8 @@ def bound(family: str, path: str | os.PathLike[str], **options: Any) -> FileBoun
         family: "set-cover", "assignment", "tsp", "max-cut" or "model".
         path: The file.
         **options: The flags of the command, such as `time_limit=5`, `method="level"`,
-            `primal="primal.json"`, `aggregate=True` or `dualize=["demand*", "budget"]`.
+            `primal="primal.json"`, `aggregate=True`, `header=False`, `columns=["x", "y"]` or
+            `dualize=["demand*", "budget"]`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -50,14 +51,24 @@ def bound(family: str, path: str | os.PathLike[str], **options: Any) -> FileBoun
     ...     _ = path.write_text("3 3  1 1 1  2 1 2  2 2 3  2 1 3")
     ...     round(bound("set-cover", path).bound, 4)
     1.5
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "edges.txt")
+    ...     _ = path.write_text("4 2\\n1 2\\n3 4\\n")
+    ...     round(bound("max-cut", path, header=False, columns=[1, 2]).bound, 4)
+    3.0
     """
     # A missing file gets the usual exception.
     os.stat(path)
     arguments = []
     for name, given in _inputs.given_options(**options).items():
         flag = "--" + name.replace("_", "-")
+        if name == "columns" and isinstance(given, list | tuple):
+            given = ",".join(map(str, given))
         for value in given if isinstance(given, list | tuple) else [given]:
-            if value is not False:
+            # This flag takes a truth value, since leaving it out is a third choice.
+            if name == "header":
+                arguments.append(f"{flag}={str(value).lower()}")
+            elif value is not False:
                 arguments.append(flag if value is True else f"{flag}={value}")
     fields = _native.bound([*arguments, "--", family, os.path.abspath(path)])
     details = json.loads(fields["json"])
