@@ -194,7 +194,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The lines that hold more than a comment, trimmed, with their numbers from 1.
+/// The lines that hold more than a comment or a fence of Markdown, trimmed, with their numbers from 1.
 pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let lines = text.lines().enumerate().map(|(index, line)| {
         let bytes = line.as_bytes();
@@ -202,7 +202,7 @@ pub(crate) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> +
             |&i: &usize| matches!(bytes[i], b'#' | b'%') || bytes[i..].starts_with(b"//");
         (index + 1, line[..(0..bytes.len()).find(opens_comment).unwrap_or(line.len())].trim())
     });
-    lines.filter(|(_, line)| !line.is_empty())
+    lines.filter(|(_, line)| !line.is_empty() && !line.starts_with("```"))
 }
 
 /// Whether commas separate the numbers of a file, or stand inside them.

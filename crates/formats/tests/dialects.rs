@@ -73,6 +73,7 @@ fn faults_are_named_with_their_line() {
         (1, "real", "complex", "line 1: expected a matrix that is real"),
         (3, "1 2 1.5", "1 2 1.5kg", "line 1: row 1: expected a finite number"),
         (3, "2 3 -2", "2 3", "line 2: row 2: expected 3 fields"),
+        (5, "1 2\n2 3\n3 4\n", "", "truncated"),
         (5, "4 3", "4 5", "line 1: this row may be data, or may be `nodes edges`"),
         (8, "3 5 6", "3 5 5", "line 8: expected three columns"),
         (9, "b 30.5 0", "b 30.5", "line 3: row 2: expected 3 fields"),

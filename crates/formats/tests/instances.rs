@@ -71,6 +71,7 @@ fn saved_forms_read_the_same() {
             format!("\u{feff}{text}"),
             format!("Results of 2024\n\n# a comment\n{text}"),
             text.replace('\n', "\r\n\r\n"),
+            format!("```\n{text}```\n"),
             text.replace(' ', "\t"),
             text.replace(' ', ";").replace('.', ","),
             text.trim_end().to_lowercase(),

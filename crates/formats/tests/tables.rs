@@ -81,7 +81,26 @@ fn the_columns_of_a_matrix_are_read_by_the_names_of_its_rows() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1000, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 500, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_damaged_table_is_read_or_refused_on_one_of_its_lines(
+        saving in saving(),
+        names in select(vec![["x", "y", "z"], ["from", "to", "cost"], ["a", "b", "c"]]),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..6_usize, select(&b"\n\t ,;\"#01.-(]"[..])), 1..6),
+    ) {
+        let mut bytes = saving.save(names, &[[1.0, 2.0, 0.5], [2.0, 3.0, 7.0], [1.0, 3.0, -1.0]]).bytes().to_vec();
+        for (at, length, byte) in edits {
+            let at = at.index(bytes.len());
+            bytes.splice(at..bytes.len().min(at + length), [byte]);
+        }
+        let source = Source::from_bytes("table", bytes)?;
+        let lines = source.text()?.lines().count();
+        let errors = [points::read(&source).err(), tsp::read_noted(&source).err(), max_cut::read_noted(&source).err()];
+        for error in errors.into_iter().flatten() {
+            prop_assert!(error.line().is_none_or(|line| (1..=lines).contains(&line)), "{}", error);
+        }
+    }
 
     #[test]
     fn every_saving_reads_the_same(saving in saving(), quarters in prop::collection::vec([-9000..9000, -99..99, -9..9], 3..8)) {

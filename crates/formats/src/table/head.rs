@@ -214,7 +214,7 @@ fn shape(body: &[&Row<'_>]) -> (usize, Vec<bool>) {
 fn sizes(body: &[&Row<'_>], width: usize) -> Option<(usize, Vec<usize>)> {
     let at = body.iter().position(|row| 2 * row.numbers() > row.filled() && row.filled() > 0)?;
     let count = |cell| number(cell).filter(|x| x.fract() == 0.0 && *x >= 0.0).map(|x| x as usize);
-    let sizes: Vec<usize> = body[at].cells().map(|cell| count(cell)).collect::<Option<_>>()?;
+    let sizes: Vec<usize> = body[at].cells().map(count).collect::<Option<_>>()?;
     let is_apart =
         sizes.len() < width || number(body.get(at + 1)?.cell(0)).is_none() && sizes[1..] == [1];
     (sizes.len() <= 2 && sizes[0] > 0 && is_apart).then_some((body[at].line, sizes))

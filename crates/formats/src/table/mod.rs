@@ -192,6 +192,9 @@ impl Table<'_> {
         if let Some((line, message)) = fault.or(summary) {
             return Err(self.source.error_at(line, message));
         }
+        if cells.lines.is_empty() {
+            return Err(self.source.error("expected rows of data, found none"));
+        }
         spelling.check(self.source, self.is_delimited_by(b";"))?;
         let mut is_used = vec![false; self.width()];
         columns.iter().for_each(|&column| is_used[column] = true);

@@ -46,7 +46,8 @@ pub(super) fn parse(source: &Source, text: &str, layout: &Layout) -> Result<Note
         Ok(table) => table,
         Err(error) => return stream().ok().ok_or(error),
     };
-    let is_lone = table.sample.len() == 1 && table.width() == 2 && table.sample[0].cell(1) == "0";
+    // Two numbers alone are the sizes of a graph that is empty, or cut off.
+    let is_lone = table.sample.len() == 1 && table.width() == 2 && layout.header.is_none();
     match layout.columns.is_some() || is_named(&table) {
         false if table.sizes.is_some() || is_lone => stream().map_err(|error| {
             let line = table.sizes.as_ref().map_or(table.sample[0].line, |sizes| sizes.0);
@@ -154,12 +155,15 @@ fn edges(mut table: Table<'_>, layout: &Layout) -> Result<Noted<Entries>, Error>
     let is_named = is_named(&table);
     let has_sizes = may_be_sizes && !is_named && (width == 2 || first[1] == nodes);
     let is_header = has_sizes && count == below as f64;
+    // Sizes that are a loop, or an edge that is listed anyway, give the same graph either way.
     let is_listed = others.chunks(2).any(|edge| edge == [nodes, count] || edge == [count, nodes]);
     let may_be_edge =
         width == 2 && count < nodes && (lowest..=highest).contains(&count) && !is_listed;
+    // These are the sizes of a file that is cut off, and sizes with a number after them.
     let is_wrong = has_sizes && (count > below as f64 || (width == 2 && count > nodes));
     let is_longer = may_be_sizes && !is_named && first[1] > nodes && first[1] == below as f64;
-    if if is_header { may_be_edge } else { is_wrong || is_longer } {
+    let is_doubtful = if is_header { may_be_edge } else { is_wrong || is_longer };
+    if is_doubtful {
         return Err(
             table.doubtful_header(&format!("be `nodes edges` for the {below} edges below it"))
         );
