@@ -2,16 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::extensions::{BLOCKS, CORE, PACKED, STOCH, TIME, has_extension, unpacked};
 use super::instance::Instance;
 use super::listing;
 use super::read::{read_file, read_smps};
 use crate::{Error, Source};
-
-pub(super) const CORE: [&str; 2] = ["cor", "core"];
-pub(super) const TIME: [&str; 2] = ["tim", "time"];
-pub(super) const STOCH: [&str; 3] = ["sto", "stoch", "stoc"];
-const BLOCKS: [&str; 2] = ["dec", "block"];
-const PACKED: [&str; 4] = ["gz", "bz2", "xz", "zip"];
 
 /// The files of one model: itself, and those beside it that have its name and another extension.
 ///
@@ -91,14 +86,4 @@ impl Files {
         }
         Ok(instance)
     }
-}
-
-/// The `path` without the extension of a packing.
-pub(super) fn unpacked(path: &Path) -> PathBuf {
-    if has_extension(path, &PACKED) { path.with_extension("") } else { path.to_owned() }
-}
-
-pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
 }

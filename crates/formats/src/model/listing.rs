@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::{CORE, STOCH, TIME, has_extension, unpacked};
+use super::extensions::{CORE, STOCH, TIME, has_extension, unpacked};
 use crate::error::quote;
 use crate::parse::model::kind::Kind;
 use crate::parse::model::words;

@@ -15,6 +15,7 @@
 //! What is not linear is refused with its line. What is assumed or left out becomes a
 //! [note](Instance::notes).
 
+mod extensions;
 mod files;
 mod instance;
 mod listing;
