@@ -64,6 +64,7 @@ fn the_sense_of_an_assignment_is_stated() {
     assert_eq!(notes("assignment --maximize", PROFITS, 20.0), "");
     assert_eq!(notes("assignment --minimize", PROFITS, 10.0), "");
     let several = format!("2\n{PROFITS}{PROFITS}");
+    assert_refused("assignment --index 2", &several, "pass --maximize or --minimize");
     notes("assignment --minimize", &several, 10.0);
     notes("assignment --maximize", &several, 20.0);
 }

@@ -207,7 +207,7 @@ fn highs_is_there_only_with_its_feature() {
 fn every_result_has_its_notes() {
     let problem = "1 1\n5\n1\n1\n";
     assert_eq!(result(&["assignment", "-", "--maximize"], problem)["notes"], serde_json::json!([]));
-    let found = result(&["assignment", "-"], &format!("2\n{problem}{problem}"));
+    let found = result(&["assignment", "-", "--minimize"], &format!("2\n{problem}{problem}"));
     assert!(found["notes"][0].as_str().unwrap().contains("holds 2 problems"), "{found}");
     assert!(found.get("lp_bound").is_none());
     let mean: Value =

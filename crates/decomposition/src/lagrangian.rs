@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::accuracy::{Accuracy, Demand};
 use crate::block::session::Session;
 use crate::master::Master;
-use crate::restricted::Offer;
+use crate::offer::Offer;
 use crate::standing::Standing;
 use crate::structure::expansion::Expansion;
 

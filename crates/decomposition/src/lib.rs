@@ -45,6 +45,7 @@ mod dual;
 mod lagrangian;
 mod lp;
 mod master;
+mod offer;
 mod presolve;
 mod primal;
 mod program;

@@ -5,9 +5,10 @@ use ottimo_core::{Deadline, Error};
 use ottimo_model::{Column, Model, Row, Sense};
 
 use crate::lagrangian::Lagrangian;
+use crate::offer::Offer;
 use crate::presolve::sizes::Sizes;
 use crate::presolve::{implied, scaling};
-use crate::program::{Entry, Program, Range};
+use crate::program::Program;
 use crate::relaxation::{self, Point, Purpose, Relaxed};
 use crate::structure::expansion::Expansion;
 
@@ -15,18 +16,6 @@ use crate::structure::expansion::Expansion;
 const FEASIBLE: f64 = 1e-9;
 /// A column is scaled down so that no entry is larger.
 const STEEP: f64 = 1024.0;
-
-/// A column of the problem: a subproblem's key solution, a step from there to another or along a ray, or a column
-/// outside the blocks.
-pub(crate) struct Offer {
-    pub(crate) cost: f64,
-    pub(crate) links: Vec<Entry>,
-    pub(crate) range: Range,
-    /// The subproblem, if it is a step to another solution. The weights of those add up to at most 1.
-    pub(crate) subproblem: Option<usize>,
-    /// What a unit of it adds to a solution of the model.
-    pub(crate) primal: Vec<Entry>,
-}
 
 /// Which problem is solved.
 #[derive(Clone, Copy)]

@@ -10,7 +10,6 @@ use ottimo_problems::max_cut::{MaxCut, MaxCutDual, OddCycle};
 use ottimo_problems::set_cover::SetCover;
 use ottimo_problems::tsp::{Metric, Tsp};
 
-use super::Arguments;
 use super::method::Outcome;
 use super::model::{ModelChoices, ModelDual, UserModel};
 use crate::error::Error;
@@ -56,7 +55,7 @@ pub(super) struct Choices {
     /// assignment, and max-cut with --qubo: the file holds profits to maximize, not costs to minimize
     #[arg(long)]
     maximize: bool,
-    /// assignment, and max-cut with --qubo: the file holds costs to minimize
+    /// assignment, and max-cut with --qubo: the file holds costs; a file of several problems needs this or --maximize
     #[arg(long, conflicts_with = "maximize")]
     minimize: bool,
     /// tsp, max-cut: a table's columns of coordinates, or of two nodes and a weight, by position from 1 or by name
@@ -236,6 +235,11 @@ impl Instance {
                 "--index is {index}, but the last problem in {name} is number {count}"
             )));
         }
+        if count > 1 && !choices.has_sense() {
+            return Err(Error::Input(format!(
+                "{name} holds {count} problems, and such files hold profits (gap1 to gap12 of the OR-Library) or costs (gapa to gapd): pass --maximize or --minimize"
+            )));
+        }
         if count > 1 && choices.index.is_none() {
             watch.remark(format!("{name} holds {count} problems; this is the first (see --index)"));
         }
@@ -259,7 +263,9 @@ impl Instance {
             Self::MaxCut(graph, sense) => {
                 Dual::MaxCut(Box::new(graph.dual().roots(choices.roots())), *sense)
             }
-            Self::Model(model) => Dual::Model(model.dual(&choices.model, deadline, watch)?.into()),
+            Self::Model(model) => {
+                Dual::Model(ModelDual::new(model, &choices.model, deadline, watch)?.into())
+            }
         })
     }
 
@@ -321,7 +327,8 @@ impl Dual<'_> {
     pub(super) fn conclude(
         &mut self,
         outcome: &mut Outcome,
-        arguments: &Arguments,
+        options: &Options,
+        tolerance: f64,
         deadline: &Deadline,
     ) -> Result<(), Error> {
         let sense = self.sense();
@@ -331,7 +338,7 @@ impl Dual<'_> {
             outcome.status = Status::Unbounded;
         }
         let cause = match self {
-            Self::Model(own) => return own.conclude(outcome, arguments, deadline),
+            Self::Model(own) => return own.conclude(outcome, options, tolerance, deadline),
             _ if outcome.status != Status::Unbounded => return Ok(()),
             Self::Assignment(_) => {
                 "the jobs do not fit the capacities together, so there is no assignment"

@@ -215,7 +215,7 @@ fn solve(
         true => arguments.method.solve(&mut oracle.aggregated(), job),
         false => arguments.method.solve(oracle, job),
     }?;
-    dual.conclude(&mut outcome, arguments, &clock.deadline())?;
+    dual.conclude(&mut outcome, &arguments.options, arguments.tolerance, &clock.deadline())?;
     let point =
         outcome.point.iter().enumerate().map(|(i, x)| x * dual.multiplier_unit(i)).collect();
     let best = Best { point, rows: dual.rows().to_vec(), names: dual.multiplier_names() };

@@ -1,6 +1,7 @@
 //! A linear program whose every result is checked. Two simplex methods propose, each in several ways, and a
 //! caller goes on to the next way until it has what it needs.
 
+mod attempt;
 pub(crate) mod first_order;
 mod reduction;
 mod refinement;
@@ -10,6 +11,7 @@ mod tableau;
 
 use ottimo_core::{Deadline, kernels};
 
+pub(crate) use self::attempt::Attempt;
 use self::simplex::Simplex;
 use self::sparse::{Budget, Sparse};
 use crate::program::{Program, Range};
@@ -26,19 +28,6 @@ const ALLOWANCE: (f64, Range) = (8.0, [1e-11, 1e-7]);
 const REFINEMENTS: usize = 3;
 /// The pivots of the sparse method, for each row and column, after which it is taken to cycle.
 const PATIENCE: u64 = 5;
-
-/// A way to get a proposal.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Attempt {
-    WarmTableau,
-    FreshTableau,
-    WarmSparse,
-    FreshSparse,
-    /// The same, with the primal method in place of the dual.
-    Primal,
-    /// All of them, without the big-Ms of the columns that are fixed.
-    Reduced,
-}
 
 /// What an attempt has proven.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use feasible::{Basis, Constr, Method, Model, Outcome, Var};
 use ottimo_core::Deadline;
 
-use super::Attempt;
+use super::attempt::Attempt;
 use crate::program::{Program, Range};
 use crate::worker;
 

@@ -3,11 +3,8 @@
 use std::borrow::Cow;
 
 use ottimo_core::kernels;
-use ottimo_model::Row;
-use ottimo_oracle::{Constraint, Domain};
 
 use super::{Master, Outsider};
-use crate::proof::NEGLIGIBLE;
 
 /// Solvers keep the constraints of a domain more closely than this, relative to the multipliers and the costs.
 const SLIGHT: f64 = 1e-7;
@@ -53,59 +50,5 @@ impl Master {
         let links: Vec<_> = column.priced.links.iter().filter(can_move).copied().collect();
         let squares: f64 = links.iter().map(|link| link.1 * link.1).sum();
         links.into_iter().for_each(|(row, entry)| multipliers[row] += slope * entry / squares);
-    }
-}
-
-/// The domain of the multipliers while it is being built.
-pub(super) struct Limits {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    constraints: Vec<Constraint>,
-}
-
-impl Limits {
-    pub(super) fn new(rows: &[Row]) -> Self {
-        let limit =
-            |side: f64, sign: f64| if side.is_finite() { sign * f64::INFINITY } else { 0.0 };
-        Self {
-            lower: rows.iter().map(|row| limit(row.upper(), -1.0)).collect(),
-            upper: rows.iter().map(|row| limit(row.lower(), 1.0)).collect(),
-            constraints: Vec::new(),
-        }
-    }
-
-    /// Keeps the reduced cost of a `column` from pointing to an infinite bound. Returns false if it is plain
-    /// that no multipliers can.
-    pub(super) fn admit(&mut self, column: &Outsider) -> bool {
-        let (can_fall, can_rise) = (column.lower.is_infinite(), column.upper.is_infinite());
-        let (cost, terms) = (column.priced.cost, column.priced.links.iter().copied());
-        match column.priced.links[..] {
-            _ if !can_fall && !can_rise => {}
-            [] => return !(can_rise && cost < 0.0 || can_fall && cost > 0.0),
-            [(row, entry)] => {
-                let (limit, lower, upper) =
-                    (cost / entry, &mut self.lower[row], &mut self.upper[row]);
-                let (is_ceiling, is_floor) =
-                    if entry > 0.0 { (can_rise, can_fall) } else { (can_fall, can_rise) };
-                let slack = NEGLIGIBLE * limit.abs();
-                if is_ceiling && limit < *lower - slack || is_floor && limit > *upper + slack {
-                    return false;
-                }
-                *upper = if is_ceiling { limit.clamp(*lower, *upper) } else { *upper };
-                *lower = if is_floor { limit.clamp(*lower, *upper) } else { *lower };
-            }
-            _ => self.constraints.push(match (can_fall, can_rise) {
-                (true, true) => Constraint::equal(terms, cost),
-                (true, false) => Constraint::at_least(terms, cost),
-                (false, _) => Constraint::at_most(terms, cost),
-            }),
-        }
-        true
-    }
-
-    pub(super) fn domain(self) -> Result<Domain, ottimo_core::Error> {
-        self.constraints
-            .into_iter()
-            .try_fold(Domain::boxed(&self.lower, &self.upper)?, Domain::with)
     }
 }

@@ -1,6 +1,7 @@
 //! The part of the dual outside the blocks: the right sides, and the columns that are in no block.
 
 mod domain;
+mod limits;
 
 use std::sync::Arc;
 
@@ -8,11 +9,11 @@ use ottimo_core::{Failure, kernels};
 use ottimo_model::Row;
 use ottimo_oracle::{Component, Domain};
 
-use self::domain::Limits;
+use self::limits::Limits;
 use crate::Unsolvable;
+use crate::offer::Offer;
 use crate::presolve::{self, lattice, scaling};
 use crate::proof;
-use crate::restricted::Offer;
 use crate::standing::Standing;
 use crate::structure::expansion::{Expansion, Priced};
 use crate::structure::piece::Piece;
@@ -88,7 +89,7 @@ impl Master {
             let share = expansion.shares[index].map(|(entry, share)| (entry, share * priced.unit));
             let priced = Priced { cost: weight * priced.cost, ..priced };
             let column = Outsider { priced, lower, upper, share };
-            if !limits.admit(&column) {
+            if !limits.admit(&column.priced, [column.lower, column.upper]) {
                 return Err(Unsolvable::unbounded(&expansion.model, index).into());
             }
             master.add(column);

@@ -1,13 +1,14 @@
 //! The dual of a user's model, and the words on its result.
 
 use ottimo_core::{Deadline, Stall, Status};
-use ottimo_decomposition::{Conclusion, Dual, Relaxation};
+use ottimo_decomposition::{Conclusion, Decomposition, Dual, Relaxation};
 
+use super::choices::ModelChoices;
 use super::findings::{Findings, Outline};
 use super::user_model::UserModel;
-use crate::bound::Arguments;
 use crate::bound::method::{Outcome, nonzeros};
 use crate::error::Error;
+use crate::options::Options;
 use crate::watch::Watch;
 
 /// A recovered primal that breaks a row by more than this share of 1 plus its terms gets a note.
@@ -16,16 +17,45 @@ const NOTABLE_VIOLATION: f64 = 1e-4;
 pub(crate) struct ModelDual<'a> {
     pub(crate) dual: Dual,
     pub(crate) model: &'a UserModel,
-    pub(super) outline: Outline,
+    outline: Outline,
 }
 
-impl ModelDual<'_> {
+impl<'a> ModelDual<'a> {
+    pub(crate) fn new(
+        model: &'a UserModel,
+        choices: &ModelChoices,
+        deadline: Deadline,
+        watch: &mut Watch,
+    ) -> Result<Self, Error> {
+        let found = choices.with_solver(Decomposition::new(model.model(), &model.blocks)?)?;
+        let outline = Outline {
+            blocks: model.blocks.len(),
+            subproblems: found.subproblems(),
+            multipliers: found.multipliers(),
+            linking_variables: found.linking_variables(),
+            master_only_variables: found.master_only_variables(),
+        };
+        if outline.blocks == 1 && outline.subproblems == 1 {
+            watch.remark(
+                "there is only one block, so an evaluation may cost as much as solving the model"
+                    .into(),
+            );
+        }
+        watch.announce(format!("blocks: {outline}"));
+        let dual = found.deadline(deadline).dual().map_err(|failure| {
+            let otherwise = || Error::Run(format!("the run ended without a bound: {failure}"));
+            model.unsolvable(&failure).unwrap_or_else(otherwise)
+        })?;
+        Ok(Self { dual, model, outline })
+    }
+
     /// Checks how the run has ended, and gives the `outcome` the dual's own best bound. A model that is proven
     /// infeasible or unbounded is an error.
     pub(crate) fn conclude(
         &mut self,
         outcome: &mut Outcome,
-        arguments: &Arguments,
+        options: &Options,
+        tolerance: f64,
         deadline: &Deadline,
     ) -> Result<(), Error> {
         if let Some(error) = outcome.failure.as_ref().and_then(|cause| self.model.unsolvable(cause))
@@ -36,10 +66,10 @@ impl ModelDual<'_> {
         if let (Err(stop), Status::EvaluationFailed) = (deadline.check(), outcome.status) {
             (outcome.status, outcome.failure) = (stop.status(), None);
         }
-        let most = arguments.options.max_evaluations.unwrap_or(u64::MAX);
+        let most = options.max_evaluations.unwrap_or(u64::MAX);
         let left = most.saturating_sub(outcome.evaluations);
         self.dual.set_deadline(deadline.clone());
-        match self.dual.conclude(outcome.status, &outcome.point, arguments.tolerance, left) {
+        match self.dual.conclude(outcome.status, &outcome.point, tolerance, left) {
             Ok(conclusion) => amend(outcome, conclusion),
             Err(failure) => {
                 self.model.unsolvable(&failure).map_or(Ok(()), Err)?;

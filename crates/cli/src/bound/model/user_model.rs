@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use ottimo_core::{Deadline, Failure};
-use ottimo_decomposition::{Blocks, Decomposition, Model, Unsolvable};
+use ottimo_core::Failure;
+use ottimo_decomposition::{Blocks, Model, Unsolvable};
 use ottimo_formats::model::Instance;
 
 use super::choices::ModelChoices;
-use super::dual::ModelDual;
-use super::findings::Outline;
 use crate::error::Error;
 use crate::watch::Watch;
 
@@ -17,7 +15,7 @@ const HOPELESS_MARGIN: f64 = 1e-3;
 
 pub(crate) struct UserModel {
     instance: Instance,
-    blocks: Blocks,
+    pub(super) blocks: Blocks,
 }
 
 impl UserModel {
@@ -42,34 +40,6 @@ impl UserModel {
 
     pub(crate) fn model(&self) -> &Model {
         self.instance.model()
-    }
-
-    pub(crate) fn dual(
-        &self,
-        choices: &ModelChoices,
-        deadline: Deadline,
-        watch: &mut Watch,
-    ) -> Result<ModelDual<'_>, Error> {
-        let found = choices.with_solver(Decomposition::new(self.model(), &self.blocks)?)?;
-        let outline = Outline {
-            blocks: self.blocks.len(),
-            subproblems: found.subproblems(),
-            multipliers: found.multipliers(),
-            linking_variables: found.linking_variables(),
-            master_only_variables: found.master_only_variables(),
-        };
-        if outline.blocks == 1 && outline.subproblems == 1 {
-            watch.remark(
-                "there is only one block, so an evaluation may cost as much as solving the model"
-                    .into(),
-            );
-        }
-        watch.announce(format!("blocks: {outline}"));
-        let dual = found.deadline(deadline).dual().map_err(|failure| {
-            let otherwise = || Error::Run(format!("the run ended without a bound: {failure}"));
-            self.unsolvable(&failure).unwrap_or_else(otherwise)
-        })?;
-        Ok(ModelDual { dual, model: self, outline })
     }
 
     /// A little beyond the worst value that the objective has within the bounds of the columns.

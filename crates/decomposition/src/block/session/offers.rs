@@ -4,9 +4,9 @@ use ottimo_core::kernels::{self, CompensatedSum};
 
 use super::{RESOLUTION, Session};
 use crate::block::pool;
+use crate::offer::Offer;
 use crate::program::Entry;
 use crate::proof::NEGLIGIBLE;
-use crate::restricted::Offer;
 
 impl Session {
     /// The known rays, and the solutions whose reduced cost at these `multipliers` is within the `margin` of the
