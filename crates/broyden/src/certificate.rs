@@ -23,6 +23,16 @@ pub type Report = ottimo_core::Report<Certificate>;
 /// A converged run reports a point whose gradient is within the threshold. Another point may have had
 /// a value lower by a negligible amount.
 ///
+/// # At a kink
+///
+/// A run with [`kinks`](crate::Lbfgs::kinks) that has left L-BFGS measures a convex combination of the
+/// gradients at points near the result. Each entry is multiplied by the size of its variable. The
+/// threshold is `100 tolerance` times the scale of values, and the tangents at those points must pass
+/// within a tenth of that from the result. The scale is the value or its fall, whichever is less, but at
+/// least 0.01 times the longest of those gradients. Near means within 1e-6 of each variable's size, or more
+/// for a noisy function without a gradient. Each restart of BFGS that gains nothing with true gradients
+/// doubles that radius and the threshold, up to 64 times.
+///
 /// # When a Newton step is negligible
 ///
 /// | The step is negligible if | And each variable has at most this share of its way left |

@@ -20,7 +20,7 @@
 //!
 //! | Method | Use it for | Memory |
 //! |---|---|---|
-//! | [`Lbfgs`] | anything smooth, also with bounds or an L1 term; with an [`algebra`], signals and images | 30 vectors |
+//! | [`Lbfgs`] | anything smooth, also with bounds, an L1 term or [kinks](Lbfgs::kinks); with an [`algebra`], signals and images | 30 vectors |
 //! | [`LBroyden`] | the least memory | 12 to 15 vectors |
 //! | [`Broyden`] | up to some hundreds of variables, badly conditioned | a dense matrix |
 //! | [`Hybrid`], [`Preserving`] | the study of adaptive algebras | 23 to 33 vectors |
@@ -38,10 +38,12 @@ mod choice;
 mod custom;
 mod dense;
 mod diagonal;
+mod differences;
 mod first_steps;
 mod frame;
 mod function;
 mod inverse;
+mod kinks;
 mod lbfgs;
 mod lbroyden;
 pub mod method;
@@ -54,6 +56,7 @@ mod reference;
 mod region;
 mod rescaled;
 mod run;
+mod scatter;
 mod scheme;
 mod settings;
 mod steepest;
@@ -64,7 +67,7 @@ pub use certificate::{Certificate, Report};
 pub use check::check_update;
 pub use custom::Custom;
 pub use dense::Broyden;
-pub use function::Differences;
+pub use differences::Differences;
 pub use inverse::InverseHessian;
 pub use lbfgs::{InitialMatrix, Lbfgs};
 pub use lbroyden::LBroyden;

@@ -8,7 +8,7 @@ use ottimo_core::kernels::{distance_squared, dot, norm};
 pub(crate) const NUDGE: f64 = 1.5e-8;
 
 /// A run that has gone this many times its first step, in `x` or in `f`, is falling without end.
-const ENDLESS: f64 = 1e50;
+pub(crate) const ENDLESS: f64 = 1e50;
 
 /// A value that is tiny beside the first may only mean that the start was absurd. A model finds a
 /// valley that leads lower within a few more iterations, so this many are made.

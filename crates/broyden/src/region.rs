@@ -149,6 +149,11 @@ impl Region {
         x.iter().enumerate().map(|(i, x)| self.weights.at(i) * x.abs()).sum()
     }
 
+    /// Adds a subgradient of the L1 term.
+    pub(crate) fn add_penalty_slopes(&self, x: &[f64], gradient: &mut [f64]) {
+        gradient.iter_mut().enumerate().for_each(|(i, g)| *g += self.weights.at(i).copysign(x[i]));
+    }
+
     /// Writes into `x` the projection of `at + step * direction` on the pieces.
     pub(crate) fn place(
         &self,

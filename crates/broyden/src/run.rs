@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use ottimo_core::descent::{Engine, Point, Policy};
+use ottimo_core::descent::{Engine, Point, Policy, Tolerance};
 use ottimo_core::{Error, Ledger, Method, Objective, Status, validate};
 
 use crate::certificate::{Certificate, Report};
 use crate::inverse::InverseHessian;
+use crate::kinks::{Access, Kinked};
 use crate::method::Update;
 use crate::region::Region;
 use crate::scheme::QuasiNewton;
@@ -43,7 +44,7 @@ impl Run {
         model: Box<dyn Update + Send>,
         start: &[f64],
     ) -> Result<Self, Error> {
-        settings.validate()?;
+        settings.validate(start.len())?;
         model.validate(start.len())?;
         let region = Region::new(&settings.constraints, settings.tolerance, start.len())?;
         let start = region.as_ref().map_or_else(|| start.to_vec(), |region| region.nearest(start));
@@ -58,8 +59,11 @@ impl Run {
         };
         let scheme = QuasiNewton::new(settings, model, region, &start);
         let components = start.len();
-        let start = Point::new(start, components);
-        Ok(Self { engine: Descent(Engine::new(scheme, policy, start)), ledger })
+        let stage = if settings.kinks { Stage::Wary } else { Stage::Smooth };
+        let origin = (if settings.kinks { start.clone() } else { Vec::new() }, f64::NAN);
+        let smooth = Engine::new(scheme, policy, Point::new(start, components));
+        let tolerance = settings.tolerance.relative().min(Tolerance::DEFAULT);
+        Ok(Self { engine: Descent { smooth, stage, origin, tolerance }, ledger })
     }
 
     ottimo_core::run_methods!(|f: &mut (impl Objective + ?Sized)| &mut f as &mut dyn Objective => Report);
@@ -67,7 +71,7 @@ impl Run {
     /// A copy of the method's approximation of the inverse Hessian, as it stands. Of our methods only
     /// [`Lbfgs`](crate::Lbfgs) has one, once it has learnt a step.
     pub fn inverse_hessian(&self) -> Option<InverseHessian> {
-        self.engine.0.scheme().inverse_hessian()
+        self.engine.smooth.scheme().inverse_hessian()
     }
 }
 
@@ -80,24 +84,76 @@ impl fmt::Debug for Run {
     }
 }
 
-/// The descent loop, for functions of the right dimension.
-struct Descent(Engine<QuasiNewton>);
+/// The descent loop, for functions of the right dimension, and what follows it at a kink.
+struct Descent {
+    smooth: Engine<QuasiNewton>,
+    stage: Stage,
+    /// The start of a run that may meet kinks, and its value.
+    origin: (Vec<f64>, f64),
+    /// The tolerance at a kink. The error there falls only as fast as it, so a loose one is not taken over.
+    tolerance: f64,
+}
+
+enum Stage {
+    Smooth,
+    /// As `Smooth`, on a function that may have kinks.
+    Wary,
+    /// The smooth method claims convergence, which a kink within its differences would void.
+    Claimed,
+    Confirmed,
+    Kinked(Box<Kinked>),
+}
 
 impl Descent {
     fn certificate(&self, _: &Ledger) -> Certificate {
-        let threshold = self.0.threshold().max(self.0.rounding_floor());
-        Certificate { gradient_norm: self.0.gradient_norm(), threshold }
+        if let Stage::Kinked(kinked) = &self.stage {
+            return kinked.certificate;
+        }
+        let threshold = self.smooth.threshold().max(self.smooth.rounding_floor());
+        Certificate { gradient_norm: self.smooth.gradient_norm(), threshold }
+    }
+
+    fn hand_over(&self, ledger: &mut Ledger) -> Stage {
+        ledger.forget_ending();
+        let (origin, steepest) = ((&self.origin.0[..], self.origin.1), self.smooth.steepest());
+        Stage::Kinked(Box::new(Kinked::new(ledger, origin, steepest, self.tolerance)))
     }
 }
 
 impl<'f> Method<dyn Objective + 'f> for Descent {
     fn step(&mut self, f: &mut (dyn Objective + 'f), ledger: &mut Ledger) -> Result<(), Status> {
-        validate::length("the start", self.0.scheme().dimension(), f.dimension())
+        validate::length("the start", self.smooth.scheme().dimension(), f.dimension())
             .map_err(|error| ledger.fail(error.into()))?;
-        self.0.step(f, ledger)
+        loop {
+            let function = &mut self.smooth.scheme_mut().function;
+            self.stage = match &mut self.stage {
+                Stage::Smooth => return self.smooth.step(f, ledger),
+                Stage::Wary => {
+                    let outcome = self.smooth.step(f, ledger);
+                    if !self.origin.1.is_finite() {
+                        self.origin.1 = ledger.best_value();
+                    }
+                    match outcome {
+                        Err(Status::Converged) => Stage::Claimed,
+                        Err(Status::Stalled) => self.hand_over(ledger),
+                        outcome => return outcome,
+                    }
+                }
+                Stage::Claimed => {
+                    let x = ledger.best_point().to_vec();
+                    let is_void = function.hides_a_kink(&x, f, ledger)?;
+                    if is_void { self.hand_over(ledger) } else { Stage::Confirmed }
+                }
+                Stage::Confirmed => return Err(Status::Converged),
+                Stage::Kinked(kinked) => return kinked.step(&mut Access { function, f, ledger }),
+            };
+        }
     }
 
     fn iterate(&self) -> (&[f64], f64) {
-        Method::<dyn Objective>::iterate(&self.0)
+        match &self.stage {
+            Stage::Kinked(kinked) => kinked.iterate(),
+            _ => Method::<dyn Objective>::iterate(&self.smooth),
+        }
     }
 }

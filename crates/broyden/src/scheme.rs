@@ -15,6 +15,11 @@ use crate::region::{Region, is_held};
 use crate::rescaled::Rescaled;
 use crate::settings::Settings;
 
+/// Searches on a smooth function seldom need this many extra trials, with the earlier ones fading by this
+/// factor at each step. At a kink no slope is small, and they do.
+const TRIALS_AT_A_KINK: f64 = 15.0;
+const FADING: f64 = 0.9;
+
 /// What the model must do before the next search.
 #[derive(Clone, Copy)]
 enum Pending {
@@ -31,7 +36,7 @@ enum Pending {
 
 pub(crate) struct QuasiNewton {
     settings: Settings,
-    function: Function,
+    pub(crate) function: Function,
     model: Rescaled,
     pending: Pending,
     /// `None` without bounds or an L1 term, where searches are along straight lines.
@@ -44,6 +49,8 @@ pub(crate) struct QuasiNewton {
     promise: f64,
     /// The curvature along the last step, where it was worked out.
     stiffness: f64,
+    /// The faded count of the trials beyond the second of each search.
+    extra_trials: f64,
 }
 
 impl QuasiNewton {
@@ -55,7 +62,7 @@ impl QuasiNewton {
     ) -> Self {
         Self {
             settings: settings.clone(),
-            function: Function::new(settings.differences, region.clone(), start),
+            function: Function::new(settings, region.clone()),
             model: Rescaled::new(model),
             pending: Pending::Restart,
             path: region.map(|region| Path::new(region, start.len())),
@@ -64,6 +71,7 @@ impl QuasiNewton {
             longest: f64::INFINITY,
             promise: 0.0,
             stiffness: 0.0,
+            extra_trials: 0.0,
         }
     }
 
@@ -154,6 +162,12 @@ impl<'f> Scheme<dyn Objective + 'f> for QuasiNewton {
         trial: &mut Point,
         f: &mut Caller<'_, 'f>,
     ) -> Result<Option<f64>, Status> {
+        let trials = line.trials();
+        let has_turned = || trials.iter().any(|trial| trial.slope > 0.0);
+        let is_strained = self.extra_trials + trials.len() as f64 >= TRIALS_AT_A_KINK;
+        if self.settings.kinks && is_strained && has_turned() {
+            return Err(Status::Stalled);
+        }
         match &mut self.path {
             Some(path) => path.place(at, step, &self.direction, &mut trial.x),
             None => place(&at.x, step, &self.direction, &mut trial.x),
@@ -188,6 +202,8 @@ impl<'f> Scheme<dyn Objective + 'f> for QuasiNewton {
         let (origin, accepted) = (taken.line.origin(), taken.line.latest());
         let (mut length, slope) = (accepted.step, accepted.step * accepted.slope);
         let mut curvature = length * (accepted.slope - origin.slope);
+        let extra_trials = taken.line.trials().len().saturating_sub(2);
+        self.extra_trials = FADING * self.extra_trials + extra_trials as f64;
         // Doubling lets a search that only backtracks speed up where the function is not convex.
         self.promise = -2.0 * length * origin.slope;
         if let Some(path) = &mut self.path {

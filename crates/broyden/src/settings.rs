@@ -7,7 +7,7 @@ use ottimo_core::descent::Tolerance;
 use ottimo_core::line_search::{LineSearch, StrongWolfe};
 use ottimo_core::{Error, Limits, validate};
 
-use crate::function::Differences;
+use crate::differences::Differences;
 use crate::region::Constraints;
 
 #[derive(Clone)]
@@ -18,7 +18,9 @@ pub(crate) struct Settings {
     pub(crate) first_step: Option<f64>,
     pub(crate) max_step: f64,
     pub(crate) differences: Differences,
+    pub(crate) difference_steps: Option<Arc<[f64]>>,
     /// Only L-BFGS offers these.
+    pub(crate) kinks: bool,
     pub(crate) constraints: Constraints,
 }
 
@@ -31,13 +33,19 @@ impl Default for Settings {
             first_step: None,
             max_step: f64::INFINITY,
             differences: Differences::Central,
+            difference_steps: None,
+            kinks: false,
             constraints: Constraints::default(),
         }
     }
 }
 
 impl Settings {
-    pub(crate) fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn validate(&self, n: usize) -> Result<(), Error> {
+        if let Some(steps) = &self.difference_steps {
+            validate::length("the vector of difference steps", steps.len(), n)?;
+            steps.iter().try_for_each(|step| validate::positive("difference_steps", *step))?;
+        }
         if let Tolerance::Relative(t) = self.tolerance {
             validate::option("tolerance", t, (0.0..1.0).contains(&t), "at least 0 and below 1")?;
         }
@@ -111,6 +119,13 @@ macro_rules! solver {
         /// [only values](crate::objective::from_values); by central differences by default.
         pub fn differences(mut self, differences: $crate::Differences) -> Self {
             self.settings.differences = differences;
+            self
+        }
+
+        /// The step of the differences for each variable, in the place of those that the run would choose.
+        /// A step is still lengthened wherever noise or rounding hides the change that it makes.
+        pub fn difference_steps(mut self, steps: &[f64]) -> Self {
+            self.settings.difference_steps = Some(steps.into());
             self
         }
 

@@ -150,6 +150,28 @@ impl Lbfgs {
         self
     }
 
+    /// Whether the function may have kinks; by default it is taken as smooth. Where L-BFGS meets one, or
+    /// stalls, the run then goes on by BFGS with a weak Wolfe search (Lewis and Overton), which keeps up to
+    /// 1,000 pairs. The [`Certificate`](crate::Certificate) says when that has converged.
+    ///
+    /// ```
+    /// use ottimo_broyden::{Lbfgs, Status, objective};
+    ///
+    /// let mut f = objective::from_fn(2, |x, g| {
+    ///     let valley = x[1] - x[0] * x[0];
+    ///     g[1] = 8.0 * valley.signum();
+    ///     g[0] = -2.0 * x[0] * g[1] - 2.0 * (1.0 - x[0]);
+    ///     8.0 * valley.abs() + (1.0 - x[0]).powi(2)
+    /// });
+    /// let report = Lbfgs::new().kinks(true).minimize(&mut f, &[-1.2, 1.0])?;
+    /// assert!(report.status() == Status::Converged && report.value() < 1e-8);
+    /// # Ok::<(), ottimo_broyden::Error>(())
+    /// ```
+    pub fn kinks(mut self, kinks: bool) -> Self {
+        self.settings.kinks = kinks;
+        self
+    }
+
     /// Begins with the pairs of an earlier run on a similar function, instead of a step down the gradient.
     pub fn warm_start(mut self, inverse_hessian: &InverseHessian) -> Self {
         self.warm_start = Some(Arc::new(inverse_hessian.clone()));

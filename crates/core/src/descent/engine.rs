@@ -52,9 +52,19 @@ impl<S> Engine<S> {
         &self.scheme
     }
 
+    /// The same, for a method that takes over from this one.
+    pub fn scheme_mut(&mut self) -> &mut S {
+        &mut self.scheme
+    }
+
     /// The norm of the gradient at the best point.
     pub fn gradient_norm(&self) -> f64 {
         self.best.gradient_norm
+    }
+
+    /// The largest size of each component of the gradient, among some iterates that include the first.
+    pub fn steepest(&self) -> &[f64] {
+        self.state.test.steepest()
     }
 
     /// The norm that the tolerance asks for.

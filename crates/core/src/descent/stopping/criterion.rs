@@ -123,6 +123,10 @@ impl StoppingTest {
         &self.curvatures
     }
 
+    pub(crate) fn steepest(&self) -> &[f64] {
+        &self.steepest
+    }
+
     /// Whether those curvatures differ so much that a method should be told.
     pub(crate) fn units_differ(&self) -> bool {
         units::differ(&self.curvatures)

@@ -1,0 +1,365 @@
+//! What L-BFGS hands over to at a kink: BFGS with a weak Wolfe search (Lewis and Overton). Where that
+//! gains no more, gradients sampled nearby give a certificate or a way on (Burke, Lewis and Overton).
+//!
+//! Bounds become further kinks: outside them, BFGS sees the value at the nearest point within, plus a
+//! multiple of the distance. That function has the same minima, whatever the multiple.
+
+mod access;
+mod hull;
+mod metric;
+mod samples;
+
+use ottimo_core::descent::Point;
+use ottimo_core::kernels::{all_finite, axpy, dot, max_norm, norm};
+use ottimo_core::line_search::{Line, LineSearch, Verdict, WeakWolfe};
+use ottimo_core::{Ledger, Stall, Status};
+
+pub(crate) use self::access::Access;
+use self::access::Sampler;
+use self::metric::Metric;
+use self::samples::{Ball, Combination, Sample, Samples};
+use crate::certificate::Certificate;
+use crate::norms::ENDLESS;
+
+/// The first and the least radius of the samples, as shares of the variables' sizes.
+const RADIUS: f64 = 1e-6;
+const LEAST_RADIUS: f64 = 1e-12;
+
+/// Samples lie this many steps of a difference away, so that few of those cross the kinks at the centre.
+const CLEARANCE: f64 = 300.0;
+
+/// A probe strays from its direction by this share of the radius, which takes it off a kink that the direction follows.
+const STRAY: f64 = 1e-4;
+
+/// The first step after a restart, as a share of the sizes.
+const FIRST_STEP: f64 = 0.01;
+
+/// A value that tends to zero gives no scale. This share of the nearby slopes stands in for it.
+const SLOPE_SHARE: f64 = 0.01;
+
+/// The combined gradient may promise this many tolerances over the whole size of the point.
+const REACH: f64 = 100.0;
+
+/// The trials of a search, and the restarts in a row that may gain nothing.
+const TRIALS: usize = 30;
+const RESTARTS: usize = 12;
+
+/// So many of those restarts each double the radius and the threshold.
+const WIDENINGS: usize = 6;
+
+/// The numbers that the pairs may take, and the samples too.
+const STORAGE: usize = 1 << 22;
+
+#[derive(Clone, Copy)]
+enum Phase {
+    Start,
+    Propose,
+    Try(f64),
+    Moved,
+    Combine,
+    /// Sample along the direction, whose slope the combination puts at this.
+    Probe(f64),
+    End(Status),
+}
+
+pub(crate) struct Kinked {
+    phase: Phase,
+    tolerance: f64,
+    first_value: f64,
+    sampler: Sampler,
+    start: Vec<f64>,
+    /// The largest size of each entry of the gradient on the way here.
+    steepest: Vec<f64>,
+    /// The iterate of BFGS, which may be outside the bounds, and the lowest point within.
+    at: Point,
+    best: Sample,
+    /// The slope outside the bounds, for a move by a variable's size.
+    penalty: f64,
+    metric: Metric,
+    direction: Vec<f64>,
+    line: Line,
+    samples: Samples,
+    radius: f64,
+    /// The value that a gain is counted from, and what has been spent since it was reached.
+    record: f64,
+    idle_steps: usize,
+    probes: usize,
+    restarts: usize,
+    /// Whether the target has ended the last step before it was complete.
+    is_at_target: bool,
+    pub(crate) certificate: Certificate,
+}
+
+impl Kinked {
+    /// Goes on from the best point of a run that had this `start`, with this value.
+    pub(crate) fn new(
+        ledger: &Ledger,
+        (start, first_value): (&[f64], f64),
+        steepest: &[f64],
+        tolerance: f64,
+    ) -> Self {
+        let (x, value) = (ledger.best_point().to_vec(), ledger.best_value());
+        let n = x.len();
+        Self {
+            phase: Phase::Start,
+            tolerance,
+            first_value,
+            sampler: Sampler::default(),
+            start: start.to_vec(),
+            steepest: steepest.to_vec(),
+            at: Point::new(x.clone(), n),
+            best: Sample { x, value, gradient: vec![0.0; n] },
+            penalty: 0.0,
+            metric: Metric::new(1, &[], 0.0),
+            direction: Vec::new(),
+            line: Line::new(0.0, 0.0),
+            samples: Samples::new(patience(n).min(STORAGE / (2 * n + 1)).max(10)),
+            radius: RADIUS,
+            record: value,
+            idle_steps: 0,
+            probes: 0,
+            restarts: 0,
+            is_at_target: false,
+            certificate: Certificate { gradient_norm: f64::INFINITY, threshold: 0.0 },
+        }
+    }
+
+    pub(crate) fn iterate(&self) -> (&[f64], f64) {
+        (&self.best.x, self.best.value)
+    }
+
+    /// Goes on to the next iterate.
+    pub(crate) fn step(&mut self, f: &mut Access<'_>) -> Result<(), Status> {
+        if std::mem::take(&mut self.is_at_target) {
+            f.ledger.reopen_step();
+        }
+        loop {
+            self.phase = match self.phase {
+                Phase::Start => self.start(f)?,
+                Phase::Propose => self.propose(f),
+                Phase::Try(step) => self.try_step(step, f)?,
+                Phase::Moved => {
+                    self.phase = self.after_step(f);
+                    return Ok(());
+                }
+                Phase::Combine => self.combine(f),
+                Phase::Probe(slope) => self.probe(slope, f)?,
+                Phase::End(Status::Stalled) => return Err(f.ledger.stall(Stall::NoProgress)),
+                Phase::End(status) => return Err(status),
+            };
+            f.ledger.check_target().inspect_err(|_| self.is_at_target = true)?;
+        }
+    }
+
+    fn start(&mut self, f: &mut Access<'_>) -> Result<Phase, Status> {
+        self.best = f.evaluate(&self.best.x)?;
+        self.measure_sizes(f);
+        if !self.best.is_finite() {
+            return Ok(Phase::End(Status::Stalled));
+        }
+        self.restart(&self.best.gradient.clone());
+        Ok(Phase::Propose)
+    }
+
+    /// A variable near zero shows no size. It gets that at which it would matter as much as the others.
+    fn measure_sizes(&mut self, f: &mut Access<'_>) {
+        let own = self.best.x.iter().zip(&self.start).map(|(x, x0)| x.abs().max(x0.abs().min(1.0)));
+        self.sampler.sizes = own.collect();
+        let slope = self.sampler.scaled_norm(&self.best.gradient);
+        self.sampler.scale = slope.max(self.first_value - self.best.value);
+        let largest = max_norm(&self.sampler.sizes);
+        let unit = if largest.is_normal() { largest } else { 1.0 };
+        let slopes =
+            self.best.gradient.iter().zip(&self.steepest).map(|(g, most)| most.max(g.abs()));
+        for (size, slope) in self.sampler.sizes.iter_mut().zip(slopes) {
+            let matching = self.sampler.scale / slope / (self.start.len() as f64).sqrt();
+            *size = size.max(if matching.is_normal() { matching.min(unit) } else { unit });
+        }
+        self.sampler.difference = f
+            .function
+            .differencer()
+            .map_or(0.0, |d| d.shorten(&self.sampler.sizes, (self.best.value, self.sampler.scale)));
+        self.sampler.first_radius = RADIUS.max(CLEARANCE * self.sampler.difference);
+    }
+
+    /// Begins BFGS afresh at the best point, with a first step down this `gradient`.
+    fn restart(&mut self, gradient: &[f64]) {
+        let Sample { x, value, gradient: own } = self.best.clone();
+        let slope = self.sampler.scaled_norm(gradient);
+        self.penalty = self.sampler.scaled_norm(&own).max(slope);
+        self.at = Point { x, value, gradient_norm: norm(&own), gradient: own };
+        let pairs = (STORAGE / (2 * gradient.len() + 1)).clamp(10, 1000);
+        self.metric = Metric::new(pairs, &self.sampler.sizes, FIRST_STEP / slope);
+        self.idle_steps = 0;
+    }
+
+    fn propose(&mut self, f: &mut Access<'_>) -> Phase {
+        self.direction = self.metric.direction(&self.at.gradient);
+        let slope = dot(&self.at.gradient, &self.direction);
+        self.line.reset(self.at.value, slope);
+        // Between kinks the curvature can be next to nothing, and would send the first trial far away.
+        let moves = self.direction.iter().zip(&self.sampler.sizes).map(|(d, size)| size / d.abs());
+        let step = moves.fold(1.0, f64::min);
+        if slope < 0.0 && slope.is_finite() { Phase::Try(step) } else { self.begin_sampling(f) }
+    }
+
+    fn try_step(&mut self, step: f64, f: &mut Access<'_>) -> Result<Phase, Status> {
+        let longest = f.function.settings.max_step / norm(&self.direction);
+        let (mut x, step) = (self.at.x.clone(), step.min(longest));
+        axpy(step, &self.direction, &mut x);
+        if x == self.at.x || !all_finite(&x) {
+            return Ok(self.begin_sampling(f));
+        }
+        let (mut trial, highest) = (None, self.at.value + self.line.noise());
+        if let Some(value) = self.sampler.value_alone(&x, f)?.filter(|value| *value > highest) {
+            // The value rules this step out, and the slope is not worth its differences.
+            self.line.push(step, value, f64::NAN);
+        } else {
+            let (sample, is_true) = self.sampler.sample(&x, f)?;
+            let trial = trial.insert(self.penalize(x, &sample));
+            self.line.push(step, trial.value, dot(&trial.gradient, &self.direction));
+            self.note(sample, is_true, f);
+        }
+        let verdict = match WeakWolfe::new().judge(&self.line) {
+            Verdict::Try(next) if next > step && step == longest => Verdict::Accept,
+            verdict => verdict,
+        };
+        Ok(match (verdict, trial) {
+            (Verdict::Accept, Some(trial)) => {
+                self.metric.learn(&self.at, &trial);
+                self.at = trial;
+                Phase::Moved
+            }
+            (Verdict::Try(next), _) if self.line.trials().len() < TRIALS => Phase::Try(next),
+            (Verdict::Unbounded, _) => Phase::End(Status::Unbounded),
+            _ => self.begin_sampling(f),
+        })
+    }
+
+    fn after_step(&mut self, f: &mut Access<'_>) -> Phase {
+        if -self.best.value > ENDLESS * (self.first_value.abs() + self.penalty) {
+            return Phase::End(Status::Unbounded);
+        }
+        self.idle_steps += 1;
+        let gain = self.record - self.best.value;
+        if gain > self.allowance(self.sampler.scaled_norm(&self.best.gradient), f) {
+            (self.record, self.idle_steps, self.restarts) = (self.best.value, 0, 0);
+        }
+        if self.idle_steps < patience(self.sampler.sizes.len()) {
+            Phase::Propose
+        } else {
+            self.begin_sampling(f)
+        }
+    }
+
+    fn begin_sampling(&mut self, f: &mut Access<'_>) -> Phase {
+        self.measure_sizes(f);
+        self.samples.release();
+        if self.sampler.difference == 0.0 {
+            self.samples.push(self.best.clone());
+        }
+        (self.radius, self.probes) = (self.sampler.first_radius * self.widening(), 0);
+        Phase::Combine
+    }
+
+    /// Where BFGS gains nothing with true gradients, curvature is the cause, and wider samples show it.
+    fn widening(&self) -> f64 {
+        let is_exact = self.sampler.difference == 0.0;
+        if is_exact { f64::from(1 << self.restarts.min(WIDENINGS)) } else { 1.0 }
+    }
+
+    /// The stopping test: a short combination of tangents that all but touch the function at the best point.
+    fn combine(&mut self, f: &mut Access<'_>) -> Phase {
+        let (centre, sizes, region) =
+            (&self.best, &self.sampler.sizes[..], f.function.region.as_ref());
+        let found = self.samples.combine(&Ball { centre, sizes, radius: self.radius, region });
+        let Some(Combination { gradient, error, steepest }) = found else {
+            self.direction = self.sampler.stray(&vec![0.0; sizes.len()], 1.0);
+            return Phase::Probe(f64::NEG_INFINITY);
+        };
+        let allowance = self.allowance(steepest, f);
+        let threshold = REACH * allowance * self.widening();
+        self.certificate = Certificate { gradient_norm: norm(&gradient), threshold };
+        if norm(&gradient) > threshold {
+            let largest = max_norm(&gradient);
+            self.direction =
+                gradient.iter().zip(sizes).map(|(g, size)| -g / largest * size).collect();
+            return Phase::Probe(-dot(&gradient, &gradient) / largest);
+        } else if error <= REACH.sqrt() * (allowance + self.sampler.difference * steepest) {
+            return Phase::End(Status::Converged);
+        }
+        self.radius *= 0.1;
+        let least = LEAST_RADIUS.max(0.1 * CLEARANCE * self.sampler.difference);
+        if self.radius < least {
+            self.try_again(&self.best.gradient.clone())
+        } else {
+            Phase::Combine
+        }
+    }
+
+    /// A gradient along the direction either shortens the combination, or shows that the way is downhill.
+    fn probe(&mut self, slope: f64, f: &mut Access<'_>) -> Result<Phase, Status> {
+        if self.probes > 2 * patience(self.sampler.sizes.len()) {
+            return Ok(self.try_again(&self.best.gradient.clone()));
+        }
+        let mut x = self.sampler.stray(&self.best.x, STRAY * self.radius);
+        axpy(0.5 * self.radius, &self.direction, &mut x);
+        let (sample, is_true) = self.sampler.sample(&x, f)?;
+        self.probes += 1;
+        if !sample.is_finite() {
+            return Ok(Phase::End(Status::Stalled));
+        }
+        let is_downhill = dot(&sample.gradient, &self.direction) <= 0.5 * slope;
+        self.note(sample, is_true, f);
+        if !(is_downhill && is_true && slope.is_finite()) {
+            return Ok(Phase::Combine);
+        }
+        let gradient =
+            self.direction.iter().zip(&self.sampler.sizes).map(|(d, size)| slope * d / size / size);
+        if let ending @ Phase::End(_) = self.try_again(&gradient.collect::<Vec<_>>()) {
+            return Ok(ending);
+        }
+        self.line.reset(self.at.value, slope);
+        Ok(Phase::Try(self.radius))
+    }
+
+    fn try_again(&mut self, gradient: &[f64]) -> Phase {
+        self.restarts += 1;
+        self.restart(gradient);
+        if self.restarts > RESTARTS { Phase::End(Status::Stalled) } else { Phase::Propose }
+    }
+
+    /// The change of value that does not matter, among gradients up to this `steepness`. An offset inflates
+    /// the value, and a far start its fall.
+    fn allowance(&self, steepness: f64, f: &mut Access<'_>) -> f64 {
+        let value = self.best.value;
+        let noise = f.function.differencer().map_or(0.0, |d| d.noise(value));
+        let scale = value.abs().min(self.first_value - value).max(SLOPE_SHARE * steepness);
+        self.tolerance * scale + noise.max(f64::EPSILON * value.abs())
+    }
+
+    fn note(&mut self, sample: Sample, is_evidence: bool, f: &mut Access<'_>) {
+        if sample.is_finite() && sample.value < self.best.value {
+            f.ledger.replace_best(&sample.x, sample.value);
+            self.best.clone_from(&sample);
+        }
+        if sample.is_finite() && is_evidence {
+            self.samples.push(sample);
+        }
+    }
+
+    /// The function that BFGS sees at `x`, from the `sample` at the nearest point within the bounds.
+    fn penalize(&self, x: Vec<f64>, sample: &Sample) -> Point {
+        let (mut value, mut gradient) = (sample.value, sample.gradient.clone());
+        for i in (0..x.len()).filter(|&i| x[i] != sample.x[i]) {
+            gradient[i] = (self.penalty / self.sampler.sizes[i]).copysign(x[i] - sample.x[i]);
+            value += gradient[i] * (x[i] - sample.x[i]);
+        }
+        Point { x, value, gradient_norm: norm(&gradient), gradient }
+    }
+}
+
+/// BFGS learns about one direction a step, and a combination needs about one gradient a variable.
+fn patience(n: usize) -> usize {
+    (20 + 2 * n).min(200)
+}
