@@ -4,6 +4,7 @@ use numpy::{PyArray1, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::arrays::{Vector, bad_input};
+use crate::threads::detached;
 
 type Array<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -37,7 +38,7 @@ impl InverseHessian {
 
     fn apply<'py>(&self, py: Python<'py>, vector: Vector<'py>) -> PyResult<Array<'py>> {
         let (vector, mut product) = (vector.as_slice()?, vec![0.0; self.0.dimension()]);
-        py.detach(|| self.0.apply(vector, &mut product)).map_err(bad_input)?;
+        detached(py, || self.0.apply(vector, &mut product)).map_err(bad_input)?;
         Ok(PyArray1::from_vec(py, product))
     }
 }

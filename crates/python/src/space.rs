@@ -10,6 +10,7 @@ use ottimo_manifold::{
 use pyo3::prelude::*;
 
 use crate::arrays::{Vector, bad_input};
+use crate::threads::detached;
 
 type WithPaths = Arc<dyn Geodesic + Send + Sync>;
 
@@ -78,9 +79,12 @@ impl Space {
         power.map_err(bad_input)
     }
 
-    fn distance(&self, x: Vector<'_>, y: Vector<'_>) -> PyResult<f64> {
+    fn distance(&self, py: Python<'_>, x: Vector<'_>, y: Vector<'_>) -> PyResult<f64> {
         let (manifold, x, y) = (self.geodesic()?, x.as_slice()?, y.as_slice()?);
-        manifold.validate_point(x).and(manifold.validate_point(y)).map_err(bad_input)?;
-        Ok(manifold.distance(x, y))
+        let distance = detached(py, || {
+            manifold.validate_point(x).and(manifold.validate_point(y))?;
+            Ok::<_, Error>(manifold.distance(x, y))
+        });
+        distance.map_err(bad_input)
     }
 }
