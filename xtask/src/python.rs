@@ -60,6 +60,9 @@ pub(crate) fn test() -> Outcome {
     scratch.write("released/python.md", &release::read("docs/python.md")?)?;
     let mut pytest = tool(&["-m", "pytest", "--quiet", "-W", "error", "tests"]);
     run(pytest.env("OTTIMO_RUST_RESULTS", scratch.write("rust.json", &rust_results()?)?))?;
+    // Many of scipy's tests provoke warnings, so these are no errors here.
+    let mut swapped = tool(&["-m", "pytest", "--quiet", "-p", "swap", "--pyargs"]);
+    run(swapped.arg("scipy.optimize").env("PYTHONPATH", "tests"))?;
 
     let configuration = package().join("pyproject.toml");
     run(tool(&["-m", "ruff", "check", "--no-cache"]).arg(package()))?;

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use numpy::PyArray1;
 use ottimo_broyden::{
-    Broyden, Differences, Hybrid, LBroyden, Lbfgs, Newton, Preserving, Run, SteepestDescent,
+    Broyden, Differences, Hybrid, InitialMatrix, LBroyden, Lbfgs, Newton, Preserving, Run,
+    SteepestDescent,
 };
 use ottimo_core::{Control, Failure, Limits, Objective, Progress, Status};
 use pyo3::prelude::*;
@@ -57,6 +58,8 @@ pub(crate) fn minimize_smooth<'py>(
 
 fn prepare(options: &Options<'_>, f: &Function, start: &[f64]) -> PyResult<Run> {
     let is_forward = options.take("forward_differences")? == Some(true);
+    let steps = options.take::<Vector<'_>>("difference_steps")?;
+    let steps = steps.as_ref().map(|steps| steps.as_slice()).transpose()?;
     // The solvers have the same setters, but no trait says so.
     macro_rules! start {
         ($solver:expr) => {{
@@ -67,6 +70,7 @@ fn prepare(options: &Options<'_>, f: &Function, start: &[f64]) -> PyResult<Run> 
             let solver = options.set(solver, "first_step", |s, value| s.first_step(value))?;
             let solver = options.set(solver, "max_step", |s, value| s.max_step(value))?;
             let solver = if is_forward { solver.differences(Differences::Forward) } else { solver };
+            let solver = steps.into_iter().fold(solver, |s, steps| s.difference_steps(steps));
             solver.start(f, start).map_err(bad_input)
         }};
     }
@@ -93,6 +97,10 @@ fn lbfgs(options: &Options<'_>) -> PyResult<Lbfgs> {
     if let Some(inverse) = options.take::<Py<InverseHessian>>("warm_start")? {
         solver = solver.warm_start(&inverse.get().0);
     }
+    if options.take("diagonal")? == Some(false) {
+        solver = solver.initial_matrix(InitialMatrix::Scalar);
+    }
+    let solver = options.set(solver, "kinks", Lbfgs::kinks)?;
     let solver = options.set(solver, "grid", |solver, shape: Vec<usize>| solver.grid(&shape))?;
     options.set(solver, "entry_tolerance", Lbfgs::entry_tolerance)
 }

@@ -56,7 +56,7 @@ BINARY = (1, lambda costs: costs < 0)
 
 
 def test_endings_of_a_dual():
-    assert ottimo.lagrangian_bound([2, 3], ([[1, 1]], 3, None), [BINARY] * 2).status == "unbounded"
+    assert ottimo.lagrangian_bound([2, 3], ([[1, 1]], 3, None), [BINARY] * 2).status == "infeasible"
     result = ottimo.lagrangian_bound(
         [2, 3], ([[1, 1]], 2, None), [BINARY] * 2, method="volume", cutoff=4
     )

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import signal
+import subprocess
+import sys
 import threading
 import traceback
 from dataclasses import dataclass
@@ -26,7 +28,8 @@ def form(x):
 
 
 RUNS = {
-    "proximal": lambda f: ottimo.minimize(f, START),
+    "default": lambda f: ottimo.minimize(f, START),
+    "proximal": lambda f: ottimo.minimize(f, START, "proximal"),
     "volume": lambda f: ottimo.minimize(f, START, "volume"),
     "lbfgs": lambda f: ottimo.minimize(f, START, "lbfgs"),
     "scipy": lambda f: optimize.minimize(f, START, jac=True, method=ottimo.scipy_method()),
@@ -123,3 +126,30 @@ def test_a_forked_process_does_not_wait_for_its_parents_threads():
     expected = large_mean(1)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert np.array_equal(pool.apply_async(large_mean, [1]).get(60).x, expected.x)
+
+
+FORK_AFTER_A_DISTANCE = """
+import multiprocessing, numpy as np, ottimo
+from ottimo.manifolds import Euclidean, Power
+
+def distance():
+    space = Power(Euclidean(4), 100_000)
+    assert space.distance(np.zeros(space.shape), np.full(space.shape, 0.5)) > 316
+    assert ottimo.frechet_mean(np.random.default_rng(0).random((100_000, 4)) / 4).success
+
+space = Power(Euclidean(4), 100_000)
+space.distance(np.zeros(space.shape), np.ones(space.shape))
+child = multiprocessing.get_context("fork").Process(target=distance, daemon=True)
+child.start()
+child.join(60)
+assert child.exitcode == 0
+"""
+
+
+@pytest.mark.skipif(
+    "fork" not in multiprocessing.get_all_start_methods(), reason="there is no fork"
+)
+def test_a_distance_may_be_the_first_use_of_threads_before_a_fork():
+    assert (
+        subprocess.run([sys.executable, "-c", FORK_AFTER_A_DISTANCE], check=False).returncode == 0
+    )

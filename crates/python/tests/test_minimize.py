@@ -9,6 +9,7 @@ from scipy import optimize, sparse
 import ottimo
 
 GOAL = np.array([1.0, -2.0, 3.0])
+CONVEX = {"method": "proximal"}
 
 
 def bowl(x, goal=GOAL):
@@ -83,7 +84,7 @@ def test_linear_constraints_agree_with_a_linear_program(seed, form):
     expected = optimize.milp(c, constraints=rows, bounds=optimize.Bounds(-2, 2)).fun
     for constraints in (rows, [rows], (rows.A, rows.lb, rows.ub)):
         result = ottimo.minimize(
-            lambda x: (c @ x, c), np.zeros(6), bounds=[(-2, 2)], constraints=constraints
+            lambda x: (c @ x, c), np.zeros(6), "proximal", [(-2, 2)], constraints=constraints
         )
         assert result.success and result.fun == pytest.approx(expected, rel=1e-5)
         assert result.certificate["lower_bound"] <= expected + 1e-9
@@ -148,19 +149,21 @@ def test_a_limit_ends_the_run_at_its_best_point(limit, status):
         (ValueError, "2 pairs", {"bounds": [(0, 1)] * 2}),
         (ValueError, "variable 1", {"bounds": [(0, 1), (1, 0), (0, 1)], "method": "lbfgs"}),
         (ValueError, "takes no bounds", {"bounds": [(0, 1)], "method": "newton"}),
-        (ValueError, "must have 3 columns", {"constraints": ([[1, 1]], 0, 1)}),
-        (ValueError, "row 0", {"constraints": ([[1, 1, 1]], 2, 1)}),
+        (ValueError, "must have 3 columns", {"constraints": ([[1, 1]], 0, 1)} | CONVEX),
+        (ValueError, "row 0", {"constraints": ([[1, 1, 1]], 2, 1)} | CONVEX),
         (
             ValueError,
             "no linear constraints",
             {"constraints": ([[1, 1, 1]], 0, 1), "method": "lbfgs"},
         ),
-        (TypeError, "LinearConstraint", {"constraints": {"type": "eq"}}),
-        (ValueError, "needs subgradients", {"jac": False}),
+        (TypeError, "LinearConstraint", {"constraints": {"type": "eq"}} | CONVEX),
+        (ValueError, "needs subgradients", {"jac": False} | CONVEX),
+        (TypeError, "name one", {"known_lower_bound": 0}),
+        (ValueError, "difference_steps", {"difference_steps": 0}),
         (ValueError, "tolerance", {"tolerance": -1}),
         (ValueError, "max_evaluations", {"max_evaluations": -1}),
         (ValueError, "time_limit", {"time_limit": np.nan}),
-        (TypeError, "no option `memory`", {"memory": 3}),
+        (TypeError, "no option `memory`", {"memory": 3} | CONVEX),
         (ValueError, "memory", {"memory": 10**15, "method": "lbfgs"}),
     ],
 )

@@ -94,17 +94,19 @@ def test_both_forms_of_the_callback():
 @pytest.mark.parametrize(
     ("name", "arguments"),
     [
-        ("maxls", {"options": {"maxls": 5}}),
-        ("eps", {"options": {"eps": 1e-6}}),
-        ("disp", {"options": {"disp": True}}),
+        ("xtol", {"options": {"xtol": 1e-6}}),
         ("hess", {"hess": optimize.rosen_hess}),
-        ("constraints", {"constraints": {"type": "eq", "fun": sum}}),
     ],
 )
 def test_an_ignored_option_gives_a_warning(name, arguments):
     with pytest.warns(optimize.OptimizeWarning, match=name) as caught:
         optimize.minimize(rosen, START, jac=rosen_der, method=ottimo.scipy_method(), **arguments)
     assert caught[0].filename == __file__
+
+
+def test_constraints_are_not_ignored():
+    with pytest.raises(ValueError, match="SLSQP"):
+        both(rosen, constraints={"type": "eq", "fun": sum})
 
 
 def test_a_convex_method_takes_constraints():

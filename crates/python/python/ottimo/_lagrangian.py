@@ -31,7 +31,7 @@ class DualBound:
     success: bool
     """Whether the run converged or reached its cutoff."""
     status: str
-    """As in `Result`. "unbounded" means that the program is infeasible."""
+    """As in `Result`. It is "infeasible" if the bound grows without end."""
     message: str
     """The same in words."""
     nfev: int
@@ -110,14 +110,20 @@ def lagrangian_bound(
     program = (bool(maximize), costs[order], rows._replace(columns=places[rows.columns]), solvers)
     # The solver moves a multiplier of the wrong sign to zero.
     fields = _native.lagrangian(method, program, signs * first[origins], settings)
-    primal = fields["primal"]
+    primal, ending = fields["primal"], _results.ending(fields)
+    if ending["status"] == "unbounded":
+        fields["fun"] = -np.inf
+        message = (
+            "The program is infeasible: no mix of the blocks' solutions meets the linking rows."
+        )
+        ending |= {"status": "infeasible", "message": message}
     found = DualBound(
         bound=sense * fields["fun"] + 0.0,
         multipliers=by_row(fields["x"]),
         primal=primal[places] if len(primal) else np.full(len(costs), np.nan),
         gap=fields["certificate"]["gap"],
         gap_is_proven=fields["certificate"]["gap_is_proven"],
-        **_results.ending(fields),
+        **ending,
     )
     return _results.deliver(found, fields)
 

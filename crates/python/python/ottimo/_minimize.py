@@ -37,7 +37,7 @@ Gradient = bool | str | Callable[..., Any] | None
 def minimize(
     fun: Callable[..., Any],
     x0: ArrayLike,
-    method: str = "proximal",
+    method: str | None = None,
     bounds: Any = None,
     *,
     args: Any = (),
@@ -51,21 +51,24 @@ def minimize(
     callback: Callback | None = None,
     **options: Any,
 ) -> Result:
-    """Minimizes a convex or a smooth function of a vector.
+    """Minimizes a function of a vector.
 
     Args:
         fun: `fun(x, *args)` returns the value and a gradient or subgradient. It may keep or change `x`.
         x0: The start.
-        method: For a convex function: "proximal", "level", "nonmonotone", "trust-region",
+        method: With none, the function need be neither convex nor smooth: the run is one of "lbfgs",
+            with its options, and goes on by BFGS with a weak Wolfe search where it meets a kink.
+            For a convex function: "proximal", "level", "nonmonotone", "trust-region",
             "cutting-plane", "subgradient", "volume" or "auto". For a smooth one: "lbfgs", "bfgs",
             "lbroyden", "hybrid", "preserving", "newton" or "steepest-descent".
         bounds: scipy's `Bounds`, or a pair `(lower, upper)` for each variable, where None is no
-            bound. The convex methods and "lbfgs" take them.
+            bound. The default, the convex methods and "lbfgs" take them.
         args: Further arguments of `fun` and `jac`.
         jac: True if `fun` gives the gradient too, or a function that gives it. With False or
-            "3-point" a smooth method takes central differences, and with "2-point" forward ones.
-        constraints: Linear constraints for the bundle methods: scipy's `LinearConstraint`, a tuple
-            `(matrix, lower, upper)`, or a list of those.
+            "3-point" the run takes central differences, and with "2-point" forward ones while they
+            are accurate enough. The convex methods take no differences.
+        constraints: Linear constraints, for a bundle method that you name: scipy's
+            `LinearConstraint`, a tuple `(matrix, lower, upper)`, or a list of those.
         tolerance: The relative gap for a convex method (1e-6), or the share to which the gradient must
             fall for a smooth one (1e-8).
         max_evaluations, max_iterations, time_limit, target: Limits. The time is in seconds, and the
@@ -73,9 +76,10 @@ def minimize(
         callback: It gets the `Progress` at each iterate, and stops the run by returning True or by
             raising `StopIteration`.
         **options: The Rust options of the same names. Convex: `absolute_tolerance` and
-            `known_lower_bound`. Smooth: `gradient_tolerance`, `first_step` and `max_step`. "lbfgs":
-            `memory`, `l1` (weights), `grid` (a shape), `entry_tolerance`, and `warm_start` (an
-            earlier `hess_inv`). The other members of the Broyden class: `phi`.
+            `known_lower_bound`. Smooth: `gradient_tolerance`, `first_step`, `max_step` and
+            `difference_steps` (one, or one for each variable). "lbfgs": `memory`, `l1` (weights),
+            `grid` (a shape), `entry_tolerance`, `kinks`, `warm_start` (an earlier `hess_inv`), and
+            `diagonal` (False for a scalar initial matrix). The rest of the Broyden class: `phi`.
 
     >>> import numpy as np
     >>> def bowl(x, centre):
@@ -93,6 +97,10 @@ def minimize(
         callback=_results.observer(callback),
         **options,
     )
+    if method is None:
+        method, settings = "lbfgs", {"kinks": True} | settings
+        for name in sorted(settings.keys() & {"absolute_tolerance", "known_lower_bound"}):
+            raise TypeError(f'`{name}` is an option of the convex methods: name one, as "proximal"')
     start = _inputs.vector("x0", x0)
     fields = run(method, (fun, args, jac), start, (bounds, constraints), settings)
     return _results.deliver(_results.result(fields, start.shape), fields)
@@ -115,7 +123,11 @@ def run(
     is_one = _inputs.are_rows(constraints) or isinstance(constraints, dict)
     if sets := [constraints] if is_one else list(constraints or ()):
         if method in SMOOTH:
-            raise ValueError(f'the method "{method}" takes no linear constraints: use "proximal"')
+            raise ValueError(
+                "the default and the smooth methods take no linear constraints. If the function is "
+                'convex, name the method "proximal". If it may not be, that can end at a wrong '
+                'point: use scipy.optimize.minimize with the method "SLSQP"'
+            )
         settings["constraints"] = [_inputs.rows("a constraint", rows, length) for rows in sets]
     call, has_gradient = _joined(*function)
     if method in CONVEX:
@@ -125,8 +137,8 @@ def run(
             )
         return _native.minimize_convex(method, (call, start.shape, True), start, settings)
     settings["forward_differences"] = isinstance(jac, str) and jac == "2-point"
-    if "l1" in settings:
-        settings["l1"] = _inputs.spread("l1", settings["l1"], length)
+    for name in settings.keys() & {"l1", "difference_steps"}:
+        settings[name] = _inputs.spread(name, settings[name], length)
     if isinstance(settings.get("warm_start"), InverseHessian):
         settings["warm_start"] = settings["warm_start"]._native
     return _native.minimize_smooth(method, (call, start.shape, has_gradient), start, settings)

@@ -49,7 +49,8 @@ class Result:
     """The time of the run."""
     certificate: dict[str, Any]
     """The numbers behind the status. A convex method gives `gap`, `gap_is_proven` and
-    `lower_bound`. The others give `gradient_norm`, and the `threshold` that it had to reach."""
+    `lower_bound`. The others give `gradient_norm`, and the `threshold` that it had to reach. At a
+    kink, that is the norm of a convex combination of the gradients near `x`."""
     jac: Floats | None = None
     """The gradient at `x`, where a quasi-Newton method has it from your function."""
     hess_inv: InverseHessian | None = None

@@ -17,26 +17,37 @@ GTOL = 1e-5
 FTOL = 1e7 * np.finfo(float).eps
 LIMIT = 15000
 
-# scipy's codes; 2 stands for any other ending.
-CODES = dict.fromkeys(_results.SUCCESSES, 0) | {
-    "evaluation-limit": 1,
-    "iteration-limit": 1,
-    "cancelled": 99,
+# With this tolerance our own test leaves about the share `FTOL` of the value to gain.
+TOLERANCE = 1e-5
+
+# The codes and messages of L-BFGS-B; 2 stands for any other ending.
+ENDINGS = {
+    "converged": (0, "CONVERGENCE: NORM OF PROJECTED GRADIENT <= PGTOL"),
+    "small-reduction": (0, "CONVERGENCE: RELATIVE REDUCTION OF F <= FACTR*EPSMCH"),
+    "target-reached": (0, "CONVERGENCE: F <= TARGET"),
+    "evaluation-limit": (1, "STOP: TOTAL NO. OF F,G EVALUATIONS EXCEEDS LIMIT"),
+    "iteration-limit": (1, "STOP: TOTAL NO. OF ITERATIONS REACHED LIMIT"),
+    "cancelled": (99, "`callback` raised `StopIteration`."),
 }
+
+# Options of L-BFGS-B that have no bearing on the minimum.
+WITHOUT_EFFECT = ("disp", "iprint", "maxls", "workers")
+OWN_TOLERANCES = {"tolerance", "gradient_tolerance", "entry_tolerance"}
 
 
 def scipy_method(method: str = "lbfgs", **options: Any) -> Callable[..., Any]:
     """One of the methods of `minimize`, as the argument `method` of `scipy.optimize.minimize`.
 
-    `args`, `jac`, `bounds`, `tol`, `callback`, and the options `maxiter`, `maxfun`, `maxcor`, `gtol`
-    and `ftol` have the meanings and defaults of L-BFGS-B. Any other option gives a warning. The result
-    is scipy's `OptimizeResult`, with two more fields: `ottimo_status` and `certificate`.
+    It takes the arguments and options of L-BFGS-B. `maxls`, `workers`, `disp` and `iprint` have no
+    effect. The result is scipy's `OptimizeResult`, with the messages of L-BFGS-B and two more fields:
+    `ottimo_status` and `certificate`.
 
-    As in scipy, a run that `ftol` ends is a success, though it may be far from a minimum. Its
-    `ottimo_status` is "small-reduction", and `options={"ftol": 0}` turns that test off.
+    Without `tol`, `ftol` or `gtol`, success means that the test of `minimize` has passed, at a
+    tolerance of 1e-5. With any of them, the tests are those of L-BFGS-B, and a run that `ftol` ends has
+    the `ottimo_status` "small-reduction". A convex method takes `tol` as its tolerance.
 
-    scipy does not tell a method which differences were asked for. They are forward ones, or central
-    ones if `gtol` is below its default. A convex method takes `tol` as its tolerance.
+    Without a gradient, the differences are forward ones while those are accurate enough, and then
+    central ones. `eps` or `finite_diff_rel_step` sets their steps.
 
     Args:
         method: The name of the method.
@@ -65,30 +76,34 @@ def _solve(
 ) -> Any:
     from scipy.optimize import OptimizeResult, OptimizeWarning
 
-    options = {name: value for name, value in options.items() if value is not None}
-    is_tight = options.get("gtol", options.get("tol", GTOL)) < GTOL
-    settings = _inputs.given_options(**_take_settings(method, options) | own_options)
-    if method in _minimize.SMOOTH and constraints:
-        options["constraints"], constraints = constraints, ()
-    if ignored := [name for name, value in options.items() if name != "disp" or value]:
-        message = f'Ottimo\'s method "{method}" ignores: {", ".join(ignored)}'
-        warnings.warn(message, OptimizeWarning, stacklevel=3)
-    if callback is not None:
-        settings["callback"] = _results.observer(_after_iterations(callback, OptimizeResult))
-    if type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun:
-        # scipy has split `jac=True` into two functions, which cost more than a small iteration.
-        fun, jac = vars(fun)["fun"], True
-    jac = jac or ("3-point" if is_tight else "2-point")
-
     start = _inputs.vector("x0", x0)
+    options = {name: value for name, value in options.items() if value is not None}
+    settings = _take_settings(method, options, start)
+    if own_options.keys() & OWN_TOLERANCES:
+        settings.pop("tolerance", None)
+    settings = _inputs.given_options(**settings | own_options)
+    if ignored := [name for name in options if name not in WITHOUT_EFFECT]:
+        warnings.warn(f"Unknown solver options: {', '.join(ignored)}", OptimizeWarning, 3)
+    fun, jac = _with_flat_gradient(fun, jac or "2-point")
+    # L-BFGS-B tests `maxfun` between iterations, and one gradient by differences may exceed it.
+    is_deferred = isinstance(jac, str) and "max_evaluations" not in own_options
+    budget = settings.pop("max_evaluations") if is_deferred else np.inf
+    if callback is not None or is_deferred:
+        observe = _after_iterations(callback, OptimizeResult, budget)
+        settings["callback"] = _results.observer(observe)
+
     fields = _minimize.run(method, (fun, args, jac), start, (bounds, constraints), settings)
-    ending, evaluations = _results.ending(fields), fields["nfev"]
+    evaluations = fields["nfev"]
+    if fields["status"] == "cancelled" and fields["error"] is None and evaluations > budget:
+        fields["status"] = "evaluation-limit"
+    ending = _results.ending(fields)
+    code, message = ENDINGS.get(ending["status"], (2, f"ABNORMAL: {ending['message']}"))
     result = OptimizeResult(
         x=fields["x"],
         fun=fields["fun"],
         success=ending["success"],
-        status=CODES.get(ending["status"], 2),
-        message=ending["message"],
+        status=code,
+        message=message if method in _minimize.SMOOTH else ending["message"],
         nfev=evaluations,
         njev=evaluations // _calls_per_gradient(jac, len(start), settings.get("bounds")),
         nit=fields["nit"],
@@ -97,7 +112,7 @@ def _solve(
     )
     if method in _minimize.SMOOTH:
         result.jac = np.full(len(start), np.nan) if fields["jac"] is None else fields["jac"]
-        has_room = isinstance(jac, str) or evaluations < settings.get("max_evaluations", np.inf)
+        has_room = evaluations < settings.get("max_evaluations", np.inf)
         if fields["jac"] is None and fields["error"] is None and has_room:
             _complete_gradient(result, (fun, args, jac), settings.get("bounds"))
     if method == "lbfgs":
@@ -105,38 +120,72 @@ def _solve(
     return _results.deliver(result, fields)
 
 
-def _take_settings(method: str, options: Fields) -> Fields:
+def _take_settings(method: str, options: Fields, start: Floats) -> Fields:
     """Removes the options that the method honours, and returns them by our names."""
+    if not options.get("maxls", 1) > 0:
+        raise ValueError("maxls must be positive.")
     tol = options.pop("tol", None)
-    settings = {
-        "max_evaluations": options.pop("maxfun", LIMIT),
-        "max_iterations": options.pop("maxiter", LIMIT),
+    settings: Fields = {
+        "max_evaluations": max(float(np.floor(options.pop("maxfun", LIMIT))), 1),
+        "max_iterations": float(np.ceil(options.pop("maxiter", LIMIT))),
     }
     if method in _minimize.CONVEX:
         return settings | {"tolerance": tol}
+    steps = options.pop("eps", None)
+    if (shares := options.pop("finite_diff_rel_step", None)) is not None:
+        steps = shares * np.where(start == 0, 1, start)
+    settings["difference_steps"] = None if steps is None else np.abs(steps)
+    is_own_test = tol is None and not options.keys() & {"ftol", "gtol"}
+    if method == "lbfgs":
+        # Like L-BFGS-B, a scalar initial matrix never moves along a direction that is flat.
+        settings |= {"memory": options.pop("maxcor", None), "diagonal": False, "kinks": is_own_test}
+    if is_own_test:
+        return settings | {"tolerance": TOLERANCE}
     settings["least_reduction"] = options.pop("ftol", FTOL if tol is None else tol)
     gtol = options.pop("gtol", GTOL if tol is None else tol)
-    if method == "lbfgs":
-        return settings | {"entry_tolerance": gtol, "memory": options.pop("maxcor", None)}
-    return settings | {"gradient_tolerance": gtol}
+    return settings | {"entry_tolerance" if method == "lbfgs" else "gradient_tolerance": gtol}
 
 
-def _after_iterations(callback: Callable[..., Any], result_type: type) -> _results.Callback:
-    """scipy calls it once after each iteration, and only `StopIteration` stops the run."""
+def _with_flat_gradient(
+    fun: Callable[..., Any], jac: _minimize.Gradient
+) -> tuple[Callable[..., Any], _minimize.Gradient]:
+    """L-BFGS-B takes a gradient that is a row or a column."""
+    if not callable(jac):
+        return fun, jac
+    if type(fun).__name__ != "MemoizeJac" or getattr(jac, "__self__", None) is not fun:
+        return fun, lambda *arguments: np.ravel(jac(*arguments))
+    # scipy has split `jac=True` into two functions, which cost more than a small iteration.
+    both = vars(fun)["fun"]
+
+    def joined(*arguments: Any) -> tuple[Any, Any]:
+        answer = both(*arguments)
+        return answer[0], np.asarray(answer[1]).ravel()
+
+    return joined, True
+
+
+def _after_iterations(
+    callback: Callable[..., Any] | None, result_type: type, budget: float
+) -> _results.Callback:
+    """scipy calls it once after each iteration. `StopIteration` stops the run, and so do more
+    evaluations than the `budget`."""
     try:
-        takes_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+        names = inspect.signature(callback).parameters if callback is not None else ()
+        takes_result = set(names) == {"intermediate_result"}
     except ValueError:
         takes_result = False
     iterations = 0
 
-    def observe(progress: _results.Progress) -> None:
+    def observe(progress: _results.Progress) -> bool:
         nonlocal iterations
-        if progress.nit > iterations:
-            iterations = progress.nit
-            if takes_result:
-                callback(intermediate_result=result_type(x=progress.x, fun=progress.fun))
-            else:
-                callback(progress.x)
+        if progress.nit <= iterations:
+            return False
+        iterations = progress.nit
+        if callback is not None and takes_result:
+            callback(intermediate_result=result_type(x=progress.x, fun=progress.fun))
+        elif callback is not None:
+            callback(progress.x)
+        return progress.nfev > budget
 
     return observe
 
@@ -178,4 +227,6 @@ def _inverse(native: Any, length: int) -> Any:
     from scipy.optimize import LbfgsInvHessProduct
 
     pairs = native.pairs() if native else np.empty((0, 2, length))
+    # scipy divides by the curvature of each pair.
+    pairs = pairs[np.einsum("ij,ij->i", pairs[:, 0], pairs[:, 1]) > np.finfo(float).tiny]
     return LbfgsInvHessProduct(pairs[:, 0], pairs[:, 1])

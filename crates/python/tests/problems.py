@@ -1,0 +1,167 @@
+"""Seeded problems whose minima are known by construction, or from scipy's linear programming."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+
+@dataclass
+class Problem:
+    fun: Callable
+    start: np.ndarray
+    minimum: float
+    bounds: optimize.Bounds | None = None
+    # The size of a difference of values that matters.
+    unit: float = 1.0
+
+
+def matrix(random, rows, n):
+    turn = np.linalg.qr(random.normal(size=(n, n)))[0]
+    return random.normal(size=(rows, n)) * 10 ** random.uniform(-1, 0.5, n) @ turn
+
+
+def least_squares(random, n):
+    a, b = matrix(random, 3 * n, n), random.normal(size=3 * n)
+    bounds = optimize.Bounds(-0.3, 0.5) if random.random() < 0.4 else None
+    limits = (-0.3, 0.5) if bounds else (-np.inf, np.inf)
+    minimum = 2 * optimize.lsq_linear(a, b, limits, "bvls", 1e-14).cost
+    start = random.normal(size=n)
+    return Problem(
+        lambda x: (np.sum((a @ x - b) ** 2), 2 * (a @ x - b) @ a), start, minimum, bounds
+    )
+
+
+def exponentials(random, n):
+    a, goal = matrix(random, 2 * n, n) / n, random.normal(size=n)
+
+    def fun(x):
+        r = a @ (x - goal)
+        return np.sum(np.exp(r) - r), (np.exp(r) - 1) @ a
+
+    return Problem(fun, np.zeros(n), 2 * n)
+
+
+def rosenbrock(random, n):
+    return Problem(
+        lambda x: (optimize.rosen(x), optimize.rosen_der(x)), random.uniform(-2, 2, 2), 0
+    )
+
+
+def robust_fit(random, n):
+    """Not convex, but it rises along every ray from its minimum."""
+    a, goal = matrix(random, 3 * n, n), random.normal(size=n)
+
+    def fun(x):
+        r = a @ (x - goal)
+        return np.log1p(r * r).sum(), 2 * r / (1 + r * r) @ a
+
+    return Problem(fun, 3 * random.normal(size=n), 0)
+
+
+def absolute_fit(random, n):
+    m = 3 * n
+    a, b = matrix(random, m, n), random.normal(size=m)
+    limits = (-0.3, 0.5) if random.random() < 0.4 else (None, None)
+    program = optimize.linprog(
+        np.r_[np.zeros(n), np.ones(2 * m)],
+        A_eq=np.c_[a, np.eye(m), -np.eye(m)],
+        b_eq=b,
+        bounds=[limits] * n + [(0, None)] * (2 * m),
+    )
+    return Problem(
+        lambda x: (np.abs(a @ x - b).sum(), np.sign(a @ x - b) @ a),
+        np.zeros(n),
+        program.fun,
+        optimize.Bounds(*limits) if limits[0] else None,
+    )
+
+
+def largest_bowl(random, n):
+    """The slopes of the pieces at the goal add up to zero."""
+    slopes, goal = matrix(random, random.integers(2, n + 2), n), random.normal(size=n)
+    slopes -= slopes.mean(axis=0)
+    weights = 10 ** random.uniform(-1, 1, slopes.shape)
+
+    def fun(x):
+        values = slopes @ (x - goal) + weights @ (x - goal) ** 2
+        k = values.argmax()
+        return values[k], slopes[k] + 2 * weights[k] * (x - goal)
+
+    return Problem(fun, random.normal(size=n), 0)
+
+
+def kinked_valley(random, n):
+    weight = 10 ** random.uniform(0, 2)
+
+    def fun(x):
+        side = weight * np.sign(x[1] - x[0] ** 2)
+        value = side * (x[1] - x[0] ** 2) + (1 - x[0]) ** 2
+        return value, np.array([-2 * x[0] * side - 2 * (1 - x[0]), side])
+
+    return Problem(fun, random.uniform(-2, 2, 2), 0)
+
+
+def active_faces(random, n):
+    a = np.r_[np.eye(n), np.ones((1, n))]
+
+    def fun(x):
+        r = a @ x
+        k = np.abs(r).argmax()
+        return np.log1p(abs(r[k])), np.sign(r[k]) * a[k] / (1 + abs(r[k]))
+
+    return Problem(fun, random.choice([-1.0, 1.0, 2.0], n), 0)
+
+
+def crescents(random, n):
+    def fun(x):
+        a, b = x[:-1], x[1:]
+        u = a * a + (b - 1) ** 2 - 1
+        side = np.sign(u)
+        return np.sum(b + side * u), np.r_[2 * a * side, 0] + np.r_[0, 1 + 2 * (b - 1) * side]
+
+    return Problem(fun, np.array([-1.5, 2]) + random.normal(size=2) / 4, 0)
+
+
+def lasso(random, n):
+    a, goal = matrix(random, 2 * n, n), random.normal(size=n) * (random.random(n) < 0.5)
+    tilt = np.where(goal == 0, random.uniform(-0.9, 0.9, n), np.sign(goal))
+
+    def fun(x):
+        r = a @ (x - goal)
+        return r @ r + np.abs(x).sum() - tilt @ x, 2 * r @ a + np.sign(x) - tilt
+
+    return Problem(fun, np.zeros(n) if goal.any() else np.ones(n), 0)
+
+
+FAMILIES = [
+    least_squares,
+    exponentials,
+    rosenbrock,
+    robust_fit,
+    absolute_fit,
+    largest_bowl,
+    kinked_valley,
+    active_faces,
+    crescents,
+    lasso,
+]
+
+
+def seeded(seed):
+    """A problem of each family in turn, with other units and another origin for its values."""
+    random = np.random.default_rng(seed)
+    plain = FAMILIES[seed % len(FAMILIES)](random, int(random.integers(2, 11)))
+    spread = random.choice([0, 1, 3])
+    units = 10 ** random.uniform(-spread, spread, len(plain.start))
+    factor, offset = 10 ** random.uniform(-6, 6), random.choice([0, 0, 1, -100])
+
+    def fun(x):
+        with np.errstate(all="ignore"):
+            value, gradient = plain.fun(x / units)
+            return factor * (value + offset), factor * gradient / units
+
+    bounds = plain.bounds and optimize.Bounds(plain.bounds.lb * units, plain.bounds.ub * units)
+    unit = factor * max(1, abs(plain.minimum))
+    return Problem(fun, plain.start * units, factor * (plain.minimum + offset), bounds, unit)
