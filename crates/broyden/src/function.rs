@@ -88,8 +88,9 @@ impl Function {
         work: impl FnOnce(&mut Differencer, &mut Tape<'_>) -> Result<T, Status>,
     ) -> Result<T, Status> {
         self.move_to(x);
-        let mut differencer =
-            self.differencer.clone().unwrap_or_else(|| Differencer::new(&self.settings, x));
+        let Settings { differences, difference_steps, .. } = &self.settings;
+        let new = || Differencer::new(*differences, difference_steps.as_deref(), x);
+        let mut differencer = self.differencer.clone().unwrap_or_else(new);
         let tape = &mut Tape::new(&mut self.values, self.region.as_ref(), f, ledger);
         let result = work(&mut differencer, tape)?;
         self.differencer = Some(differencer);

@@ -13,7 +13,6 @@ use self::noise::Noise;
 use self::stencil::Axis;
 pub(crate) use self::tape::Tape;
 use crate::scatter::scatter;
-use crate::settings::Settings;
 
 /// A change of value is clear of the noise at this multiple of it.
 const CLEAR: f64 = 300.0;
@@ -84,8 +83,7 @@ struct Variable {
 }
 
 impl Differencer {
-    pub(crate) fn new(settings: &Settings, start: &[f64]) -> Self {
-        let given = settings.difference_steps.as_ref();
+    pub(crate) fn new(differences: Differences, given: Option<&[f64]>, start: &[f64]) -> Self {
         let variable = |(i, x): (usize, &f64)| Variable {
             least_size: if x.is_normal() { x.abs().min(1.0) } else { 1.0 },
             step: given.map_or(0.0, |steps| steps[i]),
@@ -94,7 +92,7 @@ impl Differencer {
             is_steep: false,
         };
         Self {
-            differences: settings.differences,
+            differences,
             steps: if given.is_some() { Steps::Given } else { Steps::Chosen },
             variables: start.iter().enumerate().map(variable).collect(),
             noise: None,

@@ -37,33 +37,33 @@ pub(super) struct Sampler {
 }
 
 impl Sampler {
-    /// Evaluates the point within the bounds that is nearest to `x`. Also returns whether the gradient
-    /// is a true one. After an `Err`, the same call goes on where it stopped.
+    /// Evaluates the point within the bounds that is nearest to `x`. Also returns the sample whose
+    /// gradient that one has got, if it is a true one. After an `Err`, the same call goes on where it stopped.
     pub(super) fn sample(
         &mut self,
         x: &[f64],
         f: &mut Access<'_>,
-    ) -> Result<(Sample, bool), Status> {
+    ) -> Result<(Sample, Option<Sample>), Status> {
         let (mut sample, mut shifts) = match self.pending.take() {
             Some(pending) => pending,
             None => (f.evaluate(x)?, 0),
         };
-        while sample.is_finite() && self.is_across_a_kink(&sample, f) {
-            let Some(shift) = SHIFTS.get(shifts) else { return Ok((sample, false)) };
-            let beside = self.stray(&sample.x, shift * self.difference);
-            match f.evaluate(&beside) {
-                Ok(beside) if beside.is_finite() => sample.gradient = beside.gradient,
-                Ok(_) => return Ok((sample, false)),
-                Err(status) => {
-                    self.pending = Some((sample, shifts));
-                    return Err(status);
-                }
+        let mut source = sample.clone();
+        let evidence = loop {
+            if !source.is_finite() || !self.is_across_a_kink(&sample, f) {
+                break Some(source).filter(Sample::is_finite);
+            }
+            let Some(shift) = SHIFTS.get(shifts) else { break None };
+            let beside = f.evaluate(&self.stray(&sample.x, shift * self.difference));
+            source = beside.inspect_err(|_| self.pending = Some((sample.clone(), shifts)))?;
+            if source.is_finite() {
+                sample.gradient.clone_from(&source.gradient);
             }
             shifts += 1;
             self.draws += x.len() as u64;
-        }
+        };
         self.draws += x.len() as u64;
-        Ok((sample, true))
+        Ok((sample, evidence))
     }
 
     /// The value that a sample at `x` would have, if its gradient costs extra and is not under way.

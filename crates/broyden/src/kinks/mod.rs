@@ -215,10 +215,10 @@ impl Kinked {
             // The value rules this step out, and the slope is not worth its differences.
             self.line.push(step, value, f64::NAN);
         } else {
-            let (sample, is_true) = self.sampler.sample(&x, f)?;
+            let (sample, evidence) = self.sampler.sample(&x, f)?;
             let trial = trial.insert(self.penalize(x, &sample));
             self.line.push(step, trial.value, dot(&trial.gradient, &self.direction));
-            self.note(sample, is_true, f);
+            self.note(sample, evidence, f);
         }
         let verdict = match WeakWolfe::new().judge(&self.line) {
             Verdict::Try(next) if next > step && step == longest => Verdict::Accept,
@@ -304,14 +304,15 @@ impl Kinked {
         }
         let mut x = self.sampler.stray(&self.best.x, STRAY * self.radius);
         axpy(0.5 * self.radius, &self.direction, &mut x);
-        let (sample, is_true) = self.sampler.sample(&x, f)?;
+        let (sample, evidence) = self.sampler.sample(&x, f)?;
         self.probes += 1;
         if !sample.is_finite() {
             return Ok(Phase::End(Status::Stalled));
         }
-        let is_downhill = dot(&sample.gradient, &self.direction) <= 0.5 * slope;
-        self.note(sample, is_true, f);
-        if !(is_downhill && is_true && slope.is_finite()) {
+        let is_downhill =
+            evidence.is_some() && dot(&sample.gradient, &self.direction) <= 0.5 * slope;
+        self.note(sample, evidence, f);
+        if !(is_downhill && slope.is_finite()) {
             return Ok(Phase::Combine);
         }
         let gradient =
@@ -338,13 +339,13 @@ impl Kinked {
         self.tolerance * scale + noise.max(f64::EPSILON * value.abs())
     }
 
-    fn note(&mut self, sample: Sample, is_evidence: bool, f: &mut Access<'_>) {
+    fn note(&mut self, sample: Sample, evidence: Option<Sample>, f: &mut Access<'_>) {
         if sample.is_finite() && sample.value < self.best.value {
             f.ledger.replace_best(&sample.x, sample.value);
-            self.best.clone_from(&sample);
+            self.best = sample;
         }
-        if sample.is_finite() && is_evidence {
-            self.samples.push(sample);
+        if let Some(evidence) = evidence {
+            self.samples.push(evidence);
         }
     }
 
