@@ -169,6 +169,11 @@ fn no_disguise_fools_feasible() {
 }
 
 #[test]
+fn a_run_ends_where_the_simplex_method_of_feasible_cycles() {
+    assert_eq!(examine(401_091, Feasible::new()), Ok("converged"));
+}
+
+#[test]
 #[cfg(feature = "highs")]
 fn no_disguise_fools_highs() {
     holds(1400..1600, ottimo_decomposition::Highs::new);
