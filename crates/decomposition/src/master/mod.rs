@@ -166,11 +166,7 @@ impl Master {
         for (column, direction, value) in self.improving_directions(multipliers) {
             let cut = components[0].feasibility_cut();
             cut.set_value(value);
-            column
-                .priced
-                .links
-                .iter()
-                .for_each(|&(row, entry)| cut.add_slope(row, direction * entry));
+            column.priced.add_slope_to(direction, cut);
         }
         let cut = components[0].cut();
         cut.set_value(self.constant);
@@ -184,11 +180,7 @@ impl Master {
                 let cut = component.cut();
                 cut.set_value(-slope * x);
                 if x != 0.0 {
-                    column
-                        .priced
-                        .links
-                        .iter()
-                        .for_each(|&(row, entry)| cut.add_slope(row, x * entry));
+                    column.priced.add_slope_to(x, cut);
                     let share = column.share.filter(|_| with_primal);
                     share.into_iter().for_each(|(entry, weight)| cut.add_primal(entry, weight * x));
                 }

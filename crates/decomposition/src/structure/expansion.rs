@@ -2,6 +2,7 @@
 
 use ottimo_core::Error;
 use ottimo_model::{Blocks, Column, Model, Row, Sense};
+use ottimo_oracle::Cut;
 
 use crate::presolve::scaling;
 use crate::presolve::sizes::Sizes;
@@ -50,6 +51,11 @@ impl Priced {
     /// The reduced cost, and the sum of the sizes of its terms.
     pub(crate) fn at(&self, multipliers: &[f64]) -> (f64, f64) {
         reduced_cost(self.cost, &self.links, multipliers)
+    }
+
+    /// Adds the slope of this `amount` of the column to a `cut`.
+    pub(crate) fn add_slope_to(&self, amount: f64, cut: &mut Cut) {
+        self.links.iter().for_each(|&(row, entry)| cut.add_slope(row, amount * entry));
     }
 }
 

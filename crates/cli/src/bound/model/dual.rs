@@ -116,8 +116,8 @@ impl<'a> ModelDual<'a> {
         let is_stopped = matches!(outcome.status, Status::TimeLimit | Status::Cancelled);
         let notes = [
             (lp_bound.is_none() && outcome.status != Status::Converged).then(|| {
-"the linear relaxation was not solved, so the bound may be weaker than it".into()
-}),
+                "the linear relaxation was not solved, so the bound may be weaker than it".into()
+            }),
             (!self.dual.can_beat_lp()).then(|| {
                 "the blocks have no integer variable, so they can gain nothing over the linear relaxation".into()
             }),
@@ -150,9 +150,7 @@ fn amend(outcome: &mut Outcome, conclusion: Conclusion) {
         (outcome.gap, outcome.gap_is_proven) = (gap, true);
     }
     outcome.evaluations += conclusion.evaluations();
-    outcome
-        .stages
-        .last_mut()
-        .into_iter()
-        .for_each(|stage| stage.evaluations += conclusion.evaluations());
+    if let Some(stage) = outcome.stages.last_mut() {
+        stage.evaluations += conclusion.evaluations();
+    }
 }

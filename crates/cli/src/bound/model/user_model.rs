@@ -1,4 +1,4 @@
-//! A user's model, from its files to its dual.
+//! A user's model, and the errors that point into its files.
 
 use std::path::Path;
 
@@ -57,13 +57,10 @@ impl UserModel {
 
     /// The input error, with its line, if the `failure` is that the model has no bound.
     pub(super) fn unsolvable(&self, failure: &Failure) -> Option<Error> {
-        failure.downcast_ref().map(|cause| self.locate(cause))
-    }
-
-    pub(super) fn locate(&self, cause: &Unsolvable) -> Error {
-        match cause.row() {
+        let cause: &Unsolvable = failure.downcast_ref()?;
+        Some(match cause.row() {
             Some(row) => self.instance.error_at_row(row, cause).into(),
             None => self.instance.error_at_column(cause.column().unwrap_or(0), cause).into(),
-        }
+        })
     }
 }

@@ -198,8 +198,7 @@ impl Session {
             cut.set_value(-count * kernels::dot(&self.now.costs.values, x));
             let entries = || x.iter().copied().enumerate().filter(|(_, amount)| *amount != 0.0);
             for (column, amount) in entries() {
-                let links = self.columns[column].links.iter();
-                links.for_each(|&(row, entry)| cut.add_slope(row, count * amount * entry));
+                self.columns[column].add_slope_to(count * amount, cut);
             }
             if with_primal {
                 self.primal(entries()).for_each(|(entry, amount)| cut.add_primal(entry, amount));
