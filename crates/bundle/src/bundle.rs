@@ -358,13 +358,8 @@ pub(crate) fn sides(constraint: &Constraint) -> impl Iterator<Item = f64> {
     sides.filter(|side| side.1 != constraint.relation()).map(|side| side.0)
 }
 
-/// Numbers from 1 to 2 with no small integer relation among them, from the SplitMix64 hash.
+/// Numbers from 1 to 2 with no small integer relation among them.
 fn probe(dimension: usize) -> Vec<f64> {
-    let hash = |index: u64| {
-        let mut bits = (index + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        1.0 + (bits >> 11) as f64 / (1u64 << 53) as f64
-    };
+    let hash = |index| 1.0 + (kernels::scramble(index) >> 11) as f64 / (1u64 << 53) as f64;
     (0..dimension as u64).map(hash).collect()
 }

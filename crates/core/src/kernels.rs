@@ -208,6 +208,15 @@ fn total(mut sums: [f64; LANES]) -> f64 {
     sums[0]
 }
 
+/// Bits without a pattern that depend only on `index`: SplitMix64 (Steele, Lea and Flood) before its last
+/// shift, so the high bits are the best.
+#[inline]
+pub fn scramble(index: u64) -> u64 {
+    let bits = index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,6 +7,7 @@
 
 use super::neighbourhood::Neighbourhood;
 use crate::Status;
+use crate::kernels::scramble;
 
 /// Each round halves the decades by which a unit is wrong.
 const MAX_ROUNDS: u64 = 10;
@@ -145,10 +146,7 @@ pub(super) fn differ(curvatures: &[f64]) -> bool {
     curvatures.iter().any(|h| *h > LEAST_SPREAD * least)
 }
 
-/// A sign that looks random, from the finalizer of SplitMix64.
+/// A sign that looks random.
 fn sign(round: u64, index: usize) -> f64 {
-    let mut bits = (round << 48 ^ index as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    if bits >> 63 == 0 { 1.0 } else { -1.0 }
+    if scramble(round << 48 ^ index as u64) >> 63 == 0 { 1.0 } else { -1.0 }
 }

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::iter::successors;
 
+use ottimo_core::kernels::scramble;
+
 use crate::tsp::graph::Graph;
 
 /// A set of places, as runs of consecutive ones. A compact region has few, since places follow space.
@@ -103,10 +105,7 @@ pub(super) struct Part {
 
 impl Part {
     pub(super) fn single(place: u32) -> Self {
-        // The finalizer of SplitMix64 (Steele, Lea and Flood).
-        let mut hash = (u64::from(place) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        hash = (hash ^ (hash >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        hash = (hash ^ (hash >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        let hash = scramble(u64::from(place));
         Self { first: place, last: place, size: 1, hash: hash ^ (hash >> 31) }
     }
 }
