@@ -5,43 +5,40 @@
 //! zero is +1.
 
 use std::fmt;
-use std::sync::Arc;
 
 use ottimo_core::{Error, Failure, kernels, validate};
 use ottimo_oracle::{Answer, Domain, Oracle};
 
-type Function = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
+use crate::Known;
+use crate::pieces::{Piece, chained, first_max, largest_chain, sign};
 
 /// An unconstrained test problem with its usual start and its known minimum.
 #[derive(Clone)]
 pub struct Classic {
-    name: &'static str,
-    start: Vec<f64>,
-    minimum: f64,
+    known: Known,
     radius: f64,
-    function: Arc<Function>,
 }
 
 impl Classic {
     /// The name in the literature.
     pub fn name(&self) -> &'static str {
-        self.name
+        self.known.name()
     }
 
     /// The usual start.
     pub fn start(&self) -> Vec<f64> {
-        self.start.clone()
+        self.known.start()
     }
 
     /// The least value.
     pub fn minimum(&self) -> f64 {
-        self.minimum
+        self.known.minimum()
     }
 
     /// A box around the start and a minimizer, for methods that need a compact domain.
     pub fn bounding_box(&self) -> Domain {
         let (lower, upper) =
-            (vec![-self.radius; self.start.len()], vec![self.radius; self.start.len()]);
+            (vec![-self.radius; self.known.dimension()], vec![self.radius; self.known.dimension()]);
         Domain::boxed(&lower, &upper).expect("the radius is not negative")
     }
 
@@ -50,9 +47,7 @@ impl Classic {
     /// # Panics
     /// If a slice is not as long as the start.
     pub fn value(&self, x: &[f64], subgradient: &mut [f64]) -> f64 {
-        assert!(x.len() == self.start.len() && subgradient.len() == x.len());
-        subgradient.fill(0.0);
-        (self.function)(x, subgradient)
+        self.known.value(x, subgradient)
     }
 
     fn new(
@@ -63,26 +58,23 @@ impl Classic {
     ) -> Self {
         // No minimizer of a problem without data has an entry beyond 3.
         let radius = 2.0 * kernels::max_norm(start).max(2.5);
-        Self { name, start: start.to_vec(), minimum, radius, function: Arc::new(function) }
+        Self { known: Known::new(name, start, minimum, function), radius }
     }
 }
 
 impl fmt::Debug for Classic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Classic").field(&self.name).finish()
+        f.debug_tuple("Classic").field(&self.name()).finish()
     }
 }
 
 impl Oracle for Classic {
     fn dimension(&self) -> usize {
-        self.start.len()
+        self.known.dimension()
     }
 
     fn evaluate(&mut self, x: &[f64], answer: &mut Answer) -> Result<(), Failure> {
-        let cut = answer.cut();
-        let value = (self.function)(x, cut.slope_mut());
-        cut.set_value(value);
-        Ok(())
+        self.known.evaluate(x, answer)
     }
 }
 
@@ -135,12 +127,7 @@ pub fn chains(n: usize) -> [Classic; 3] {
     [
         Classic::new("ChLQ", &vec![-0.5; n], -links * 2f64.sqrt(), chained(lq)),
         Classic::new("ChCB3I", &vec![2.0; n], 2.0 * links, chained(cb3)),
-        Classic::new("ChCB3II", &vec![2.0; n], 2.0 * links, |x, g| {
-            let sums =
-                (0..3).map(|piece| x.windows(2).map(|pair| cb3(pair[0], pair[1])[piece][0]).sum());
-            let (piece, _) = first_max(sums);
-            chained(|a, b| [cb3(a, b)[piece]])(x, g)
-        }),
+        Classic::new("ChCB3II", &vec![2.0; n], 2.0 * links, largest_chain(cb3)),
     ]
 }
 
@@ -167,26 +154,6 @@ pub fn tr48(costs: &[f64], supplies: &[f64], demands: &[f64]) -> Result<Classic,
         value
     });
     Ok(Classic { radius, ..problem })
-}
-
-/// A smooth function of two variables at a point: its value and its two partial derivatives.
-type Piece = [f64; 3];
-
-/// The sum, over neighbouring variables, of the largest piece.
-fn chained<const P: usize>(
-    pieces: impl Fn(f64, f64) -> [Piece; P],
-) -> impl Fn(&[f64], &mut [f64]) -> f64 {
-    move |x, g| {
-        let mut sum = 0.0;
-        for i in 1..x.len() {
-            let pieces = pieces(x[i - 1], x[i]);
-            let [value, by_a, by_b] = pieces[first_max(pieces.iter().map(|piece| piece[0])).0];
-            sum += value;
-            g[i - 1] += by_a;
-            g[i] += by_b;
-        }
-        sum
-    }
 }
 
 fn cb2(a: f64, b: f64) -> [Piece; 3] {
@@ -306,14 +273,4 @@ fn add_hilbert_term(i: usize, x: &[f64], g: &mut [f64]) -> f64 {
     let product = hilbert_row(i, x);
     g.iter_mut().enumerate().for_each(|(j, g)| *g += sign(product) / (i + j + 1) as f64);
     product.abs()
-}
-
-fn sign(x: f64) -> f64 {
-    if x >= 0.0 { 1.0 } else { -1.0 }
-}
-
-fn first_max(values: impl Iterator<Item = f64>) -> (usize, f64) {
-    values
-        .enumerate()
-        .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best })
 }

@@ -14,8 +14,6 @@
 //! ```
 
 mod blocks;
-#[cfg(feature = "eigenvalue")]
-mod eigenvalue;
 mod facility_location;
 mod network_design;
 mod polyhedron;
@@ -26,20 +24,16 @@ mod valleys;
 
 use std::fmt;
 
-#[cfg(feature = "eigenvalue")]
-pub use eigenvalue::largest_eigenvalue;
 pub use facility_location::facility_location;
 pub use network_design::network_design;
-use ottimo_core::{Error, validate};
 use ottimo_oracle::{Domain, Oracle, Sense};
 pub use polyhedron::polyhedron;
-use rand::RngExt;
-use rand_distr::StandardNormal;
-use rand_pcg::Pcg64;
 pub use regression::{chebyshev_regression, one_norm_regression};
 pub use two_stage::two_stage;
 pub use unit_commitment::{unit_commitment, unit_commitment_with_shortfall};
 pub use valleys::{exact_penalty, fused_lasso, trend_filtering};
+
+use crate::seeded::{at_least, gaussian};
 
 /// A generated problem: an oracle, with what is known of its minimum.
 pub struct Generated {
@@ -98,10 +92,15 @@ impl Oracle for Generated {
     ottimo_oracle::forward_oracle!(self => self.oracle; evaluate, components, shape, sets);
 }
 
-fn at_least(name: &'static str, count: usize, least: usize) -> Result<(), Error> {
-    validate::option(name, count, count >= least, &format!("at least {least}"))
-}
-
-fn gaussian(random: &mut Pcg64, length: usize) -> Vec<f64> {
-    (0..length).map(|_| random.sample(StandardNormal)).collect()
+/// The largest eigenvalue of `A_0 + x_1 A_1 + ... + x_n A_n`, for random symmetric matrices of this
+/// `order`. At the minimum it is threefold. It needs the feature `eigenvalue`.
+#[cfg(feature = "eigenvalue")]
+pub fn largest_eigenvalue(
+    order: usize,
+    variables: usize,
+    seed: u64,
+) -> Result<Generated, crate::Error> {
+    let known = crate::curved::largest_eigenvalue(order, variables, 3, seed)?;
+    let reference = Reference::Minimum(known.minimum());
+    Ok(Generated::new(known, reference))
 }

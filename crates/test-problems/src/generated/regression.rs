@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::{Generated, Reference, at_least, gaussian};
+use crate::seeded::{balance, gaussian_rows};
 
 /// The components of a sum of residuals: enough to tell a sum from a single function.
 const BLOCKS: usize = 5;
@@ -60,11 +61,8 @@ impl Data {
         weights: &[f64],
         random: &mut Pcg64,
     ) -> Self {
-        let mut rows: Vec<Vec<f64>> = weights.iter().map(|_| gaussian(random, features)).collect();
-        let mut shares = vec![0.0; features];
-        let length = kernels::dot(weights, weights);
-        rows.iter().zip(weights).for_each(|(row, w)| kernels::axpy(w / length, row, &mut shares));
-        rows.iter_mut().zip(weights).for_each(|(row, w)| kernels::axpy(-w, &shares, row));
+        let mut rows = gaussian_rows(random, weights.len(), features);
+        balance(&mut rows, weights);
         let solution = gaussian(random, features);
         let targets = rows.iter().zip(residuals).map(|(row, r)| kernels::dot(row, &solution) - r);
         Self { targets: targets.collect(), rows }

@@ -1,27 +1,31 @@
 //! The largest eigenvalue of an affine function of symmetric matrices.
 
 use faer::{Mat, Side};
-use ottimo_core::{Error, Failure, kernels};
-use ottimo_oracle::try_from_fn;
+use ottimo_core::{Error, kernels};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::{Generated, Reference, at_least, gaussian};
-
-/// The multiplicity of the largest eigenvalue at the minimum. Above 1 the function has a curved kink.
-const MULTIPLICITY: usize = 3;
+use crate::Known;
+use crate::seeded::{at_least, gaussian};
 
 /// The largest eigenvalue of `A_0 + x_1 A_1 + ... + x_n A_n`, for random symmetric matrices of this
-/// `order`. At the minimum it is threefold. It needs the feature `eigenvalue`.
-pub fn largest_eigenvalue(order: usize, variables: usize, seed: u64) -> Result<Generated, Error> {
-    at_least("order", order, MULTIPLICITY)?;
+/// `order`. At the minimum it has this `multiplicity`, and above 1 that is a curved kink. It needs
+/// the feature `eigenvalue`.
+pub fn largest_eigenvalue(
+    order: usize,
+    variables: usize,
+    multiplicity: usize,
+    seed: u64,
+) -> Result<Known, Error> {
+    at_least("multiplicity", multiplicity, 1)?;
+    at_least("order", order, multiplicity)?;
     at_least("variables", variables, 1)?;
     let mut random = Pcg64::seed_from_u64(seed);
     // At the solution the matrix is diagonal. The dual matrix has its weight on the largest entries,
     // and it is orthogonal to every A_j, which proves that the solution is a minimizer.
     let (mut constant, mut dual) = (vec![0.0; order * order], vec![0.0; order * order]);
     for (index, diagonal) in (0..order).map(|i| (i, i * (order + 1))) {
-        if index < MULTIPLICITY {
+        if index < multiplicity {
             (constant[diagonal], dual[diagonal]) = (1.0, random.random_range(0.2..1.0));
         } else {
             constant[diagonal] = random.random_range(-4.0..0.5);
@@ -37,16 +41,14 @@ pub fn largest_eigenvalue(order: usize, variables: usize, seed: u64) -> Result<G
         kernels::axpy(-solution, &matrix, &mut constant);
         matrices.push(matrix);
     }
-    let oracle = try_from_fn(variables, move |x, slope| {
+    Ok(Known::new("eigenvalue", &vec![0.0; variables], 1.0, move |x, slope| {
         let mut sum = constant.clone();
         matrices.iter().zip(x).for_each(|(matrix, x)| kernels::axpy(*x, matrix, &mut sum));
-        let eigen = Mat::from_fn(order, order, |i, j| sum[i * order + j])
-            .self_adjoint_eigen(Side::Lower)
-            .map_err(|_| Failure::new("the eigenvalues did not converge"))?;
+        let matrix = Mat::from_fn(order, order, |i, j| sum[i * order + j]);
+        let Ok(eigen) = matrix.self_adjoint_eigen(Side::Lower) else { return f64::NAN };
         let top = eigen.U().col(order - 1);
         sum.iter_mut().enumerate().for_each(|(k, entry)| *entry = top[k / order] * top[k % order]);
         slope.iter_mut().zip(&matrices).for_each(|(g, matrix)| *g = kernels::dot(matrix, &sum));
-        Ok(eigen.S()[order - 1])
-    });
-    Ok(Generated::new(oracle, Reference::Minimum(1.0)))
+        eigen.S()[order - 1]
+    }))
 }
