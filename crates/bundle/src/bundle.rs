@@ -160,12 +160,22 @@ impl Bundle {
     pub(crate) fn set_constraints(&mut self, constraints: &[Constraint], centre: &[f64]) {
         self.retain(Element::is_cut);
         for (index, constraint) in constraints.iter().enumerate() {
-            let excess = constraint.terms().dot(centre) - constraint.right_side();
             for sign in constraint.sides() {
-                let slot =
-                    self.occupy(Role::Constraint { index, flipped: sign < 0.0 }, sign * excess);
+                let slot = self.occupy(Role::Constraint { index, flipped: sign < 0.0 }, 0.0);
                 self.slots[slot].slope.set_sparse(&[(sign, constraint.terms())], &mut self.zeros);
                 self.measure(slot);
+            }
+        }
+        self.measure_constraints(constraints, centre);
+    }
+
+    /// Takes the heights of the domain's `constraints` from the `centre` itself. Heights that only followed
+    /// its moves would add up the violations that each master forgives.
+    pub(crate) fn measure_constraints(&mut self, constraints: &[Constraint], centre: &[f64]) {
+        for &slot in &self.groups[self.groups.len() - 1] {
+            if let Role::Constraint { index, flipped } = self.slots[slot].role {
+                let excess = constraints[index].terms().dot(centre) - constraints[index].right_side();
+                self.slots[slot].height = if flipped { -excess } else { excess };
             }
         }
     }

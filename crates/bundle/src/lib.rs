@@ -75,9 +75,9 @@
 //! run. It cannot be interrupted within a factorization, so a large program gets a thread of its own. At a
 //! time limit or a cancellation the run returns at once, and that thread ends when its factorization does.
 //!
-//! A trial point may violate a linear constraint by 1e-12 of that constraint's own terms, and by what 1e-9
-//! of the longest step would change in it. An infinite value or slope at a trial point is taken for an
-//! overflow, and the step is cut to a tenth.
+//! A master satisfies the linear constraints to about twelve digits. Where the rest could lower the value by
+//! a hundredth of the tolerance, the trial point is projected on them, to about their rounding. An infinite
+//! value or slope at a trial point is taken for an overflow, and the step is cut to a tenth.
 //!
 //! # Misprints in the source works
 //!

@@ -5,7 +5,7 @@ use ottimo_core::{Failure, Status, kernels};
 use ottimo_oracle::{Answer, Cut};
 
 use super::state::Engine;
-use crate::method::Trial;
+use crate::method::{NEGLIGIBLE, Trial};
 use crate::stabilizer::Stabilizer;
 
 impl Engine {
@@ -25,8 +25,19 @@ impl Engine {
         if self.repeats.are_too_many() {
             return Err(Status::Stalled.into());
         }
+        Ok(self.place_trial(run)?)
+    }
+
+    /// Writes the trial point for the master's step. A master satisfies the constraints only to about twelve
+    /// digits, so the point is projected on them if its value could gain from the rest.
+    pub(super) fn place_trial(&mut self, run: &Context<'_>) -> Result<(), Status> {
         self.retreat.place(&self.model, &mut self.trial.x);
-        Ok(self.publish_trial()?)
+        let (value, decrease) = (self.model.frame().value(), self.model.solution().decrease);
+        let strictest = run.tolerance_at(value.min(0.0).max(value - decrease));
+        if self.model.gain_by_violation(&self.trial) > NEGLIGIBLE * strictest {
+            self.model.project_trial(&mut self.trial.x, self.retreat.fraction());
+        }
+        self.publish_trial()
     }
 
     /// Brings the trial point to the oracle's variables, unless rounding has left it outside the domain.

@@ -32,8 +32,7 @@ impl Engine {
         let length = self.search_probe(run, probe);
         self.model.forget_metric();
         let Some(length) = length? else { return Ok(Aim::Nowhere) };
-        self.retreat.place(&self.model, &mut self.trial.x);
-        self.publish_trial()?;
+        self.place_trial(run)?;
         Ok(Aim::At(self.retreat.fraction() * length))
     }
 

@@ -27,6 +27,7 @@ impl Engine {
             return Err(Status::Stalled);
         }
         self.model.frame().place(1.0, &self.model.solution().step, &mut self.trial.x);
+        self.model.project_trial(&mut self.trial.x, 1.0);
         self.publish_trial()
     }
 

@@ -9,7 +9,7 @@ use crate::point::Point;
 use crate::stabilizer::Stabilizer;
 
 /// The fraction of the tolerance that a master problem need not resolve.
-const NEGLIGIBLE: f64 = 0.01;
+pub(crate) const NEGLIGIBLE: f64 = 0.01;
 /// The factor by which a step grows while its predicted decrease is too small to matter.
 const LENGTHENING: f64 = 3.0;
 /// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.

@@ -14,7 +14,7 @@ mod trial;
 pub use ottimo_convex::Halt;
 
 pub use self::context::Context;
-pub(crate) use self::context::{Access, negligible};
+pub(crate) use self::context::{Access, NEGLIGIBLE, negligible};
 pub use self::conversion::Conversion;
 pub(crate) use self::conversion::Kind;
 pub(crate) use self::minimum_decrease::MinimumDecrease;

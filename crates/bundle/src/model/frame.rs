@@ -140,6 +140,13 @@ impl Frame {
         }
     }
 
+    /// The same domain as seen from `point`, with no memory of the steps so far.
+    pub(super) fn seen_from(&self, point: &[f64]) -> Self {
+        let mut frame = self.clone();
+        frame.move_centre(&Point { x: point.to_vec(), ..self.centre }, &mut Vec::new());
+        Self { extent: 0.0, ..frame }
+    }
+
     pub(super) fn widen(&mut self, extent: f64) {
         self.extent = self.extent.max(extent);
     }

@@ -114,25 +114,26 @@ impl Model {
     /// Moves a `point` of the oracle's to the nearest that the domain allows, and says whether it could.
     pub(crate) fn project(&self, point: &mut [f64]) -> bool {
         self.frame.scaling().divide(point);
-        let is_inside = self.project_scaled(point);
+        let is_inside = projection::onto_domain(&self.frame, point) && self.frame.admits(point);
         self.frame.scaling().multiply(point);
         is_inside
     }
 
-    fn project_scaled(&self, point: &mut [f64]) -> bool {
-        let domain = self.frame.domain();
-        domain.clamp(point);
-        if domain.constraints().is_empty() {
-            return true;
+    /// About the most that the value at `point` can gain from breaking the domain's constraints.
+    pub(crate) fn gain_by_violation(&self, point: &[f64]) -> f64 {
+        let rows = self.frame.domain().constraints().iter();
+        let distance: f64 = rows.map(|row| projection::distance_beyond(row, point)).sum();
+        if distance > 0.0 { distance * self.steepness() } else { 0.0 }
+    }
+
+    /// Projects a `trial`, which is this `fraction` of the step away, on the domain. The step follows it.
+    pub(crate) fn project_trial(&mut self, trial: &mut [f64], fraction: f64) {
+        trial.clone_into(&mut self.shift);
+        if projection::onto_domain(&self.frame, &mut self.shift) {
+            for ((step, old), new) in self.solution.step.iter_mut().zip(trial).zip(&self.shift) {
+                *step += (new - std::mem::replace(old, *new)) / fraction;
+            }
         }
-        let (mut frame, mut step) = (self.frame.clone(), Vec::new());
-        frame.move_centre(&Point { x: point.to_vec(), ..*frame.centre() }, &mut step);
-        let mut rows = Bundle::new(point.len(), 1);
-        rows.set_constraints(domain.constraints(), point);
-        let outcome =
-            projection::step_inside(&mut rows, &frame, &mut Solvers::default(), &mut step);
-        frame.place(1.0, &step, point);
-        outcome == Outcome::Solved && self.frame.admits(point)
     }
 
     /// Replaces the step by the one to a `point` of the domain, with this predicted `decrease`.
@@ -205,6 +206,7 @@ impl Model {
     pub(crate) fn move_centre(&mut self, point: &Point) {
         self.frame.move_centre(point, &mut self.shift);
         self.bundle.shift(&self.shift);
+        self.bundle.measure_constraints(self.frame.domain().constraints(), point);
     }
 
     /// Takes the bounds of `domain`, whose constraints must be those of the bundle.

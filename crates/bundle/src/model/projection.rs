@@ -1,6 +1,7 @@
 //! The nearest point to the centre that the constraints and feasibility cuts allow.
 
 use ottimo_core::kernels;
+use ottimo_oracle::Constraint;
 
 use super::frame::Frame;
 use super::solvers::Solvers;
@@ -16,6 +17,38 @@ const INFEASIBLE_DISTANCE: f64 = 1e8;
 const MARGINS: [f64; 4] = [1e-9, 1e-12, 4.0 * f64::EPSILON, 0.0];
 /// The constraints are called inconsistent only if they still are when loosened by this share of their terms.
 const LEEWAY: f64 = 1e-13;
+/// The rounding of a constraint, relative to its terms.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// Moves `point` to the nearest in the domain of `frame`, and says whether it could. A projection is accurate
+/// in proportion to its length, so a second one removes what the first has left.
+pub(super) fn onto_domain(frame: &Frame, point: &mut [f64]) -> bool {
+    let constraints = frame.domain().constraints();
+    frame.domain().clamp(point);
+    for pass in 0..2 {
+        if constraints.iter().all(|row| distance_beyond(row, point) == 0.0) {
+            break;
+        }
+        let (frame, mut step) = (frame.seen_from(point), point.to_vec());
+        let mut rows = Bundle::new(point.len(), 1);
+        rows.set_constraints(constraints, point);
+        if step_inside(&mut rows, &frame, &mut Solvers::default(), &mut step) != Outcome::Solved {
+            return pass > 0;
+        }
+        frame.place(1.0, &step, point);
+    }
+    true
+}
+
+/// The distance by which `point` breaks a constraint, beyond rounding.
+pub(super) fn distance_beyond(row: &Constraint, point: &[f64]) -> f64 {
+    let violation = row.violation(point);
+    let terms = || row.terms().iter().map(|(j, entry)| (entry * point[j]).abs()).sum::<f64>();
+    match violation > 0.0 && violation > ROUNDING * terms() {
+        true => violation / kernels::norm(row.terms().values()),
+        false => 0.0,
+    }
+}
 
 /// Writes the shortest step that goes a little inside the feasibility cuts, if there is room.
 pub(super) fn step_inside(

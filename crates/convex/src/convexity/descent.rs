@@ -3,6 +3,7 @@
 use ottimo_core::kernels;
 
 use super::samples::Sample;
+use crate::units::own_norm;
 
 /// The first step follows the negative subgradient. The others follow a kink that it has crossed.
 const STEPS: u32 = 3;
@@ -64,8 +65,8 @@ impl Descent {
 
     /// The part of `slope` that the domain does not block, in own units.
     fn free_part(&self, slope: &[f64], depth: f64, near: &Neighbourhood<'_>) -> Option<Vec<f64>> {
-        let squares = slope.iter().zip(near.units).map(|(entry, unit)| (entry * unit).powi(2));
-        let size = Some(depth / squares.sum::<f64>()).filter(|size| size.is_normal())?;
+        let size = depth / own_norm(slope, near.units).powi(2);
+        let size = Some(size).filter(|size| size.is_normal())?;
         let end = self.step(slope, size, near)?;
         Some((0..end.len()).map(|j| (self.from[j] - end[j]) / (size * near.units[j])).collect())
     }

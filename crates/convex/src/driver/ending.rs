@@ -88,10 +88,7 @@ impl Session<'_> {
         match probes.aim(self.method, &mut Context { test, region, ledger: self.ledger }, point) {
             Ok(Some(probe)) => return Ok(Some(probe)),
             Ok(None) => {}
-            Err(halt) => {
-                self.heed(halt)?;
-                self.driver.probes.iter_mut().for_each(Probes::give_up);
-            }
+            Err(halt) => self.heed(halt)?,
         }
         let shows_again = self.end_probes();
         match self.driver.test.finding() {

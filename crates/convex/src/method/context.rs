@@ -132,6 +132,11 @@ impl<'a> Context<'a> {
         self.test.values.tolerance()
     }
 
+    /// What that gap would be at another best `value`.
+    pub fn tolerance_at(&self, value: f64) -> f64 {
+        self.test.values.tolerance_at(value)
+    }
+
     /// The estimate that the run wants to see: the tolerance, or less while it works towards a proof. A method
     /// should resolve gains of about this size.
     pub fn goal(&self) -> f64 {

@@ -13,8 +13,9 @@ use self::one_sided::OneSided;
 pub(crate) use self::round::Support;
 use self::round::{ESTIMATE_DEPTH, Outset, PROOF_DEPTH, Round, Uncounted};
 use crate::convexity::ROUNDING;
-use crate::method::{Aim, Context, ConvexMethod, Evaluation, Halt, Probe, Purpose};
+use crate::method::{Aim, Context, ConvexMethod, Evaluation, Halt, Probe, Purpose, Reason};
 use crate::stopping::{CANCELLED, Estimate, Finding, StoppingTest};
+use crate::units::own_norm;
 
 /// A probe goes no further than this many radii, unless it seeks a proof.
 const RANGE: f64 = 1e6;
@@ -77,13 +78,6 @@ impl Probes {
         self.value
     }
 
-    /// Notes that the method cannot aim another probe.
-    pub(crate) fn give_up(&mut self) {
-        while self.support() == Support::Pending {
-            self.round.exhaust();
-        }
-    }
-
     /// Aims the next probe, if there is one. A probe of the run's own goes into `point`.
     pub(crate) fn aim(
         &mut self,
@@ -142,10 +136,7 @@ impl Probes {
             return self.one_sided.learn(feasible.map(Evaluation::subgradient));
         }
         // How much the cut of the probe changes over its length.
-        let span = feasible.map_or(0.0, |evaluation| {
-            let entries = evaluation.subgradient().iter().zip(test.units.get());
-            length * entries.map(|(entry, unit)| (entry * unit).powi(2)).sum::<f64>().sqrt()
-        });
+        let span = feasible.map_or(0.0, |at| length * own_norm(at.subgradient(), test.units.get()));
         let touches = feasible.is_some_and(|evaluation| {
             let (slope, centre) = (evaluation.subgradient(), self.estimate.point());
             let rise = kernels::dot(slope, centre) - kernels::dot(slope, point);
@@ -176,7 +167,10 @@ impl Probes {
         if self.aimer.is_some() {
             return Ok(Aim::LeftToRun);
         }
-        let aim = method.aim_probe(context, probe)?;
+        let aim = match method.aim_probe(context, probe) {
+            Err(Halt(Reason::NoStep)) => Aim::Nowhere,
+            aim => aim?,
+        };
         Ok(if aim == Aim::Nowhere && self.lacks_bound(context) { Aim::LeftToRun } else { aim })
     }
 

@@ -71,9 +71,13 @@ impl Values {
 
     /// The gap that is small enough.
     pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance_at(self.best)
+    }
+
+    pub(crate) fn tolerance_at(&self, value: f64) -> f64 {
         // A step that goes too far can make a value anything, so it counts only if nothing else does.
         let magnitude = if self.magnitude > 0.0 { self.magnitude } else { self.largest };
-        self.tolerance.gap(self.best, magnitude)
+        self.tolerance.gap(value, magnitude)
     }
 
     /// The best value, without its declared error.
