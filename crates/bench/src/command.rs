@@ -24,7 +24,7 @@ struct Arguments {
     /// Run only problems whose name contains this, or ends with it if `$` follows (may be repeated)
     #[arg(long, value_name = "TEXT")]
     problem: Vec<String>,
-    /// The seeds of the suites `disguised` and `manifolds`: one number, or a range such as 100..110 without its end
+    /// The seeds of the suites `curved`, `nonconvex`, `disguised` and `manifolds`: one number, or a range such as 100..110 without its end
     #[arg(long, value_name = "RANGE", value_parser = seeds)]
     seeds: Option<Range<u64>>,
     /// How much to do [default: usual for named suites, else tour]

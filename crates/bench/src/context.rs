@@ -40,7 +40,7 @@ pub struct Settings {
     pub methods: Vec<String>,
     /// Only problems whose name contains one of these; all if empty. A final `$` marks the name's end.
     pub problems: Vec<String>,
-    /// The seeds of the suites `disguised` and `manifolds`, if not their own choice.
+    /// The seeds of the suites that take them, if not their own choice.
     pub seeds: Option<Range<u64>>,
     /// The most timed runs of each measurement. With more than one, a warm-up comes first.
     pub repeats: usize,
@@ -118,6 +118,11 @@ impl Context {
     /// How much to do.
     pub fn size(&self) -> Size {
         self.settings.size
+    }
+
+    /// The seeds that the user asked for, or else 0.
+    pub fn seeds(&self) -> Range<u64> {
+        self.settings.seeds.clone().unwrap_or(0..1)
     }
 
     /// Whether the user wants this method. Of a name such as `volume/aggregated`, the part before the

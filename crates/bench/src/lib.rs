@@ -23,6 +23,7 @@ pub mod disguised;
 pub mod frechet;
 pub mod manifolds;
 mod model;
+pub mod nonconvex;
 pub mod peers;
 mod record;
 pub mod report;
@@ -55,6 +56,7 @@ pub struct Suite {
 pub fn suites() -> Vec<Suite> {
     [
         convex::SUITES,
+        nonconvex::SUITES,
         model::SUITES,
         smooth::SUITES,
         bounded::SUITES,

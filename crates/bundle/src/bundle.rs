@@ -174,7 +174,8 @@ impl Bundle {
     pub(crate) fn measure_constraints(&mut self, constraints: &[Constraint], centre: &[f64]) {
         for &slot in &self.groups[self.groups.len() - 1] {
             if let Role::Constraint { index, flipped } = self.slots[slot].role {
-                let excess = constraints[index].terms().dot(centre) - constraints[index].right_side();
+                let excess =
+                    constraints[index].terms().dot(centre) - constraints[index].right_side();
                 self.slots[slot].height = if flipped { -excess } else { excess };
             }
         }

@@ -1,11 +1,13 @@
 """The peers' side of the exchange with the harness, which `src/peers/wire.rs` describes."""
 
 import json
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +45,32 @@ def read_array() -> Floats:
 def write_array(array: Floats) -> None:
     sys.stdout.buffer.write(np.float64(len(array)).tobytes() + array.tobytes())
     sys.stdout.buffer.flush()
+
+
+class Remote:
+    """The function that the harness evaluates. The peer's own time counts from when this is made."""
+
+    def __init__(self, time_limit: float = math.inf) -> None:
+        self.time_limit = time_limit
+        self.spent, self.resumed = 0.0, time.perf_counter()
+
+    def evaluate(self, x: Floats) -> tuple[float, Floats]:
+        self.spent += time.perf_counter() - self.resumed
+        if self.spent > self.time_limit:
+            self.end("time-limit")
+        self._send(x)
+        value, gradient = float(read_array()[0]), read_array()
+        self.resumed = time.perf_counter()
+        return value, gradient
+
+    def end(self, status: str) -> NoReturn:
+        self._send(np.empty(0))
+        print(status, flush=True)
+        sys.exit()
+
+    def _send(self, x: Floats) -> None:
+        write_array(np.array([self.spent]))
+        write_array(x)
 
 
 def serve(solve: Callable[[], Run]) -> None:

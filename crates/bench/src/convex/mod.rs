@@ -3,6 +3,7 @@
 mod assignment;
 mod barbarino;
 mod classic;
+mod curved;
 mod learning;
 mod max_cut;
 mod methods;
@@ -15,8 +16,8 @@ mod zeffiro;
 
 pub use methods::{Method, Outcome, Solve, methods, register};
 pub use reference::tight_minimum;
-pub(crate) use task::Counted;
 pub use task::Task;
+pub(crate) use task::{Counted, MAX_CALLS, seeded_name};
 
 use crate::Suite;
 
@@ -27,6 +28,7 @@ pub(crate) const SUITES: &[Suite] = &[
         methods: || methods::names(&methods()),
         run: classic::run,
     },
+    curved::SUITE,
     Suite {
         name: "set-cover",
         about: "Lagrangian duals of set covering",

@@ -5,12 +5,13 @@ use std::time::{Duration, Instant};
 use ottimo_bundle::Proximal;
 use ottimo_core::{Failure, Limits};
 use ottimo_oracle::{Answer, Domain, Oracle, Relaxation};
+use ottimo_test_problems::Known;
 
 use super::{Method, methods};
 use crate::{Case, Context, Error, Record, Size, Trace};
 
 /// The limit of the published comparisons.
-const MAX_CALLS: u64 = 10_000;
+pub(crate) const MAX_CALLS: u64 = 10_000;
 
 /// Warm starts are tried on problems that take less than this, since they solve each eleven times.
 const WARM_START_SECONDS: f64 = 0.1;
@@ -137,6 +138,11 @@ impl Task {
         }
         Ok(())
     }
+}
+
+/// The family, the variables and the seed, as in `lasso/30/7`. Reports group such names by family.
+pub(crate) fn seeded_name(problem: &Known, seed: u64) -> String {
+    format!("{problem}/{seed}")
 }
 
 /// `dual`, after it has computed its start once more, so that a run's time includes that.

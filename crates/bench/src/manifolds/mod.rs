@@ -40,7 +40,7 @@ pub const PROBLEMS: [(&str, Generator, [usize; 3]); 7] = [
 ];
 
 fn run(context: &mut Context) -> Result<(), Error> {
-    let seeds = context.settings.seeds.clone().unwrap_or(0..1);
+    let seeds = context.seeds();
     for (seed, (kind, generate, sizes)) in
         seeds.flat_map(|seed| PROBLEMS.map(|entry| (seed, entry)))
     {

@@ -115,8 +115,8 @@ impl Context {
             &start,
         )?;
         let arrays = [&[MEMORY as f64], &start[..], &lower, &upper];
-        let peer = Connection::open(scipy.command("scipy/bounded", ""), &arrays)?;
-        let (theirs, own_seconds) = serve(peer, &mut f, (BUDGET, f64::NEG_INFINITY))?;
+        let mut peer = Connection::open(scipy.command("scipy/bounded", ""), &arrays)?;
+        let (theirs, own_seconds) = serve(&mut peer, &mut f, (BUDGET, f64::NEG_INFINITY))?;
 
         let case =
             Case { name: format!("cutest/{name}"), size, minimum: ours.best().min(theirs.best()) };

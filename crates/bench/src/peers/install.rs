@@ -14,6 +14,8 @@ pub(super) enum Kit {
     Models,
     Scipy,
     Cutest,
+    Nonconvex,
+    Granso,
     Means,
     Manifolds,
     Geomstats,
@@ -56,6 +58,8 @@ impl Kit {
             Self::Models => python(&folder, "requirements", "models.py"),
             Self::Scipy => python(&folder, "requirements", "lbfgsb.py"),
             Self::Cutest => python(&folder, "requirements-cutest", "cutest.py"),
+            Self::Nonconvex => python(&folder, "requirements", "nonconvex.py"),
+            Self::Granso => python(&folder, "requirements-granso", "granso.py"),
             Self::Means => python(&folder, "requirements", "means.py"),
             Self::Manifolds => python(&folder, "requirements", "manifolds.py"),
             Self::Geomstats => python(&folder, "requirements-geomstats", "means.py"),
@@ -85,7 +89,15 @@ fn python(folder: &Path, requirements: &str, script: &str) -> Result<Installed, 
         fs::read_to_string(&list)?,
     );
     if fs::read_to_string(&stamp).ok().as_ref() != Some(&pins) {
-        run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&environment))?;
+        match pins.lines().find_map(|line| line.strip_prefix("# conda-forge: ")) {
+            None => run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&environment))?,
+            Some(packages) => run(Command::new("micromamba")
+                .args(["create", "--yes", "--override-channels", "--channel", "conda-forge"])
+                .args(packages.split(' '))
+                .arg("--prefix")
+                .arg(&environment)
+                .env("MAMBA_ROOT_PREFIX", folder.join("micromamba")))?,
+        };
         run(Command::new(&python)
             .args(["-m", "pip", "install", "--quiet"])
             .args(pins.starts_with("# Installed without dependencies").then_some("--no-deps"))

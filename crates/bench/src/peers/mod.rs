@@ -7,7 +7,7 @@ mod wire;
 
 use std::collections::BTreeMap;
 
-use ottimo_core::Objective;
+use ottimo_core::{Objective, Status};
 
 pub(crate) use self::cutest::Cutest;
 pub(crate) use self::install::build_folder;
@@ -60,6 +60,17 @@ pub const LBFGS: [Peer; 4] = [
 ];
 /// L-BFGS-B with bounds.
 const BOUNDED: [Peer; 1] = [peer("scipy/bounded", Kit::Scipy)];
+/// The peers of the suite `nonconvex`.
+pub const NONCONVEX: [Peer; 8] = [
+    peer("scipy/bfgs", Kit::Nonconvex),
+    peer("scipy/bfgs-tight", Kit::Nonconvex),
+    peer("scipy/l-bfgs-b", Kit::Nonconvex),
+    peer("scipy/l-bfgs-b-tight", Kit::Nonconvex),
+    peer("scipy/slsqp", Kit::Nonconvex),
+    peer("scipy/slsqp-tight", Kit::Nonconvex),
+    peer("pygranso/default", Kit::Granso),
+    peer("pygranso/tight", Kit::Granso),
+];
 /// The peers for means in the Poincare ball.
 pub const BALL: [Peer; 3] = [
     peer("pymanopt", Kit::Means),
@@ -85,6 +96,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
         .chain(MODELS)
         .chain(LBFGS)
         .chain(BOUNDED)
+        .chain(NONCONVEX)
         .chain(BALL)
         .chain(MANIFOLDS)
         .chain(MATRICES)
@@ -185,6 +197,28 @@ impl Context {
         self.measure_served(&BOUNDED, case, (f, &arrays), budgets, inspect);
     }
 
+    /// Measures a `peer` on the function `f` until it stops by itself, or at the limits of calls and seconds.
+    /// Returns its record, unless it was not wanted.
+    pub(crate) fn measure_to_its_end(
+        &mut self,
+        case: &Case,
+        peer: &Peer,
+        (f, start): (&mut dyn Objective, &[f64]),
+        (budget, seconds): (u64, f64),
+    ) -> Option<&mut Record> {
+        let installed = self.install(case, peer)?;
+        let outcome = self.repeat(|| {
+            let command = installed.command(peer.name, "");
+            let mut connection = Connection::open(command, &[&[seconds], start])?;
+            let (trace, own_seconds) =
+                served::serve(&mut connection, f, (budget, f64::NEG_INFINITY))?;
+            let status = connection.ending.as_deref().unwrap_or(Status::EvaluationLimit.name());
+            Ok(served::record(case, status, &trace, &own_seconds))
+        });
+        self.add_peer(case, peer, outcome);
+        self.records.last_mut()
+    }
+
     fn measure_served(
         &mut self,
         peers: &[Peer],
@@ -198,12 +232,10 @@ impl Context {
             let Some(installed) = self.install(case, peer) else { continue };
             let outcome = self.repeat(|| {
                 let command = installed.command(peer.name, "");
-                let connection =
+                let mut connection =
                     Connection::open(command, &[&[&[memory as f64][..]], arrays].concat())?;
-                let (trace, own_seconds) = served::serve(connection, f, (budget, target))?;
-                let seconds = own_seconds[own_seconds.len() - 1] + trace.evaluation_seconds;
-                let mut record =
-                    Record { status: "done".into(), ..Record::new(case, &trace, seconds) };
+                let (trace, own_seconds) = served::serve(&mut connection, f, (budget, target))?;
+                let mut record = served::record(case, "done", &trace, &own_seconds);
                 inspect(&own_seconds, &mut record);
                 Ok(record)
             });

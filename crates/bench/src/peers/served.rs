@@ -5,12 +5,12 @@ use std::time::Instant;
 use ottimo_core::Objective;
 
 use super::wire::Connection;
-use crate::{Error, Sample, Trace};
+use crate::{Case, Error, Record, Sample, Trace};
 
 /// Answers a peer until it is done, has spent its `budget` or has reached the `target`. Returns the trace,
 /// and the peer's own time before each evaluation.
 pub(super) fn serve(
-    mut peer: Connection,
+    peer: &mut Connection,
     f: &mut dyn Objective,
     (budget, target): (u64, f64),
 ) -> Result<(Trace, Vec<f64>), Error> {
@@ -32,4 +32,10 @@ pub(super) fn serve(
     } else {
         Ok((trace, own_seconds))
     }
+}
+
+/// The record of a run that [`serve`] has traced.
+pub(super) fn record(case: &Case, status: &str, trace: &Trace, own_seconds: &[f64]) -> Record {
+    let seconds = own_seconds[own_seconds.len() - 1] + trace.evaluation_seconds;
+    Record { status: status.to_owned(), ..Record::new(case, trace, seconds) }
 }

@@ -5,7 +5,8 @@
 //!
 //! - A *batch* peer makes a run for each byte that it gets, and answers with a [`Reply`] on a line.
 //! - A *served* peer sends two arrays, its own time so far and a point, and gets two, the value and
-//!   the gradient. It exits when it is done.
+//!   the gradient. It exits when it is done. Before that it may send an empty point, and then a line
+//!   that says how it ended.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
@@ -27,6 +28,8 @@ pub(super) struct Connection {
     child: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
+    /// How a served peer has said that it ended.
+    pub(super) ending: Option<String>,
 }
 
 impl Connection {
@@ -34,7 +37,7 @@ impl Connection {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (input, output) =
             child.stdin.take().zip(child.stdout.take()).ok_or("it has no pipes")?;
-        let mut connection = Self { child, input, output: BufReader::new(output) };
+        let mut connection = Self { child, input, output: BufReader::new(output), ending: None };
         connection.send(arrays)?;
         Ok(connection)
     }
@@ -65,7 +68,14 @@ impl Connection {
             };
         }
         let spent = *self.array()?.first().ok_or("it sent no time")?;
-        Ok(Some((spent, self.array()?)))
+        let point = self.array()?;
+        if point.is_empty() {
+            let mut line = String::new();
+            self.output.read_line(&mut line)?;
+            self.ending = Some(line.trim().to_owned());
+            return Ok(None);
+        }
+        Ok(Some((spent, point)))
     }
 
     pub(super) fn array(&mut self) -> Result<Vec<f64>, Error> {

@@ -1,5 +1,6 @@
 //! Reports of records: tables for the terminal, and a page with plots.
 
+mod calls;
 mod compare;
 mod group;
 mod html;
@@ -31,6 +32,9 @@ pub fn text(records: &[Record]) -> String {
 fn measurements(suite: &str, records: &[&Record]) -> Vec<Table> {
     match suite {
         disguised::NAME => disguised::tables(records),
+        "classic" | "curved" | "nonconvex" => {
+            vec![Table::of_records(records), calls::totals(records), calls::ratios(records)]
+        }
         _ => vec![Table::of_records(records)],
     }
 }

@@ -9,6 +9,7 @@ mod disguised;
 mod disguised_smooth;
 mod enclosures;
 mod manifolds;
+mod nonsmooth;
 mod released;
 mod report;
 mod smooth;

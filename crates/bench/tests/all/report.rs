@@ -27,6 +27,34 @@ fn tables() {
 }
 
 #[test]
+fn calls_are_compared_where_both_methods_solve() {
+    let run = |problem: &str, method: &str, to_accuracy, evaluations, error| {
+        let mut record = Record { evaluations, ..record(problem, method, 1.0, error) };
+        record.evaluations_to.insert("1e-6".into(), to_accuracy);
+        Record { suite: "nonconvex".into(), ..record }
+    };
+    let text = report::text(&[
+        run("a/10/0", "ours", Some(10), 30, 0.0),
+        run("a/10/0", "wolfe-bfgs", Some(20), 30, 0.0),
+        run("a/10/0", "peer/early", Some(5), 90, 0.0),
+        run("a/10/0", "peer/short", Some(8), 10, 0.0),
+        run("b/10/0", "ours", Some(40), 120, 0.0),
+        run("b/10/0", "wolfe-bfgs", Some(320), 480, 0.0),
+        run("b/10/0", "peer/early", None, 1, 0.1),
+    ]);
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for row in [
+        "ours 2 2 2 0 20.0 60.0",
+        "peer/early 2 1 2 1 5.00 90.0",
+        "ours wolfe-bfgs all 2 of 2 0.25 0.50",
+        "ours wolfe-bfgs a 1 of 1 0.50 1.00",
+        "ours best other peer all 1 of 2 2.00 3.00",
+    ] {
+        assert!(text.contains(row), "{row} in {text}");
+    }
+}
+
+#[test]
 fn names_stay_text_in_the_page() {
     let name = "</title></text></svg><script>alert(1)</script>&\"";
     let mut records = records(name);
