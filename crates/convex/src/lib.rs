@@ -60,7 +60,7 @@
 //! to `n` of those. The others are any probe of a Lagrangian dual, which has only finitely many pieces, and
 //! any that the run aims for a method without cuts of its own. A round that has made five probes a variable
 //! and 300 more, and is still near, supports no claim. Nor does one that ends without a proof where the run
-//! began, among walls too steep for double precision.
+//! began, if rounding has defeated its probes.
 //!
 //! **The units.** The size of entry `j` of a subgradient is modelled as a factor of that subgradient times a
 //! factor of variable `j`, as in the geometric scaling of Curtis and Reid (1972). The unit is the inverse of

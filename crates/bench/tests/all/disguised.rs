@@ -126,6 +126,7 @@ fn runs_that_are_hard_to_end_say_nothing_false() {
         ("MAXL/1e2/0500", ["subgradient", "volume"]),
         ("network-aggregated/1e8/0511", ["proximal", "nonmonotone"]),
         ("penalty/1e2/0218", ["proximal", "nonmonotone"]),
+        ("penalty/1e2/0611", ["proximal", "level"]),
         ("polyhedron-aggregated/1e2/0214", ["proximal", "nonmonotone"]),
         ("polyhedron/1e2/0203", ["proximal", "level"]),
         ("polyhedron/1e8/0311", ["proximal", "level"]),

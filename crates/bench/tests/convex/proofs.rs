@@ -83,13 +83,14 @@ fn walls_too_steep_for_a_master_problem_lead_to_no_claim() {
     for (seed, penalty) in [1e7, 1e8, 1e10].into_iter().enumerate() {
         for generate in [generated::trend_filtering, generated::exact_penalty] {
             let mut f = generate(12, penalty, seed as u64).unwrap();
-            let report = Proximal::new().max_evaluations(150).minimize(&mut f, &[0.0; 12]).unwrap();
-            let is_right = report.value() <= (1.0 + 1e-5) * minimum(&f);
-            assert!(
-                is_right || report.status() != Status::Converged,
-                "{penalty}: {}",
-                report.value()
-            );
+            for method in [Method::Proximal, Method::Level] {
+                let options = Options::new(1e-6, Limits::new().max_evaluations(150));
+                let report =
+                    solver(method).start_with(options, &f, &[0.0; 12]).unwrap().finish(&mut f);
+                let is_right = report.value() <= (1.0 + 1e-5) * minimum(&f);
+                let what = format!("{method:?} at {penalty}: {}", report.value());
+                assert!(is_right || report.status() != Status::Converged, "{what}");
+            }
         }
     }
 }

@@ -75,7 +75,7 @@ impl Context<'_> {
 
     /// Raises the lower bound to what a `proof` shows, if it shows anything.
     pub fn prove(&mut self, proof: &Proof) {
-        self.raise_lower_bound(proof.lowest(self.region, self.radius()));
+        self.raise_lower_bound(proof.lowest(self.region, self.radius(), self.tolerance()));
     }
 
     /// Raises the lower bound to one that the method has derived from its cuts.

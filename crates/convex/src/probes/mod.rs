@@ -11,7 +11,7 @@ use ottimo_oracle::Answer;
 use self::aimer::{Aimer, CARRIED};
 use self::one_sided::OneSided;
 pub(crate) use self::round::Support;
-use self::round::{ESTIMATE_DEPTH, Outset, PROOF_DEPTH, Round, Uncounted};
+use self::round::{ESTIMATE_DEPTH, Met, Outset, PROOF_DEPTH, Round, Uncounted};
 use crate::convexity::ROUNDING;
 use crate::method::{Aim, Context, ConvexMethod, Evaluation, Halt, Probe, Purpose, Reason};
 use crate::stopping::{CANCELLED, Estimate, Finding, StoppingTest};
@@ -31,8 +31,6 @@ pub(crate) struct Probes {
     value: f64,
     seeks_proof: bool,
     is_dual: bool,
-    /// Whether a probe has met only a wall of the same kink, and a blinding one.
-    is_blinded: bool,
     round: Round,
     one_sided: OneSided,
     /// For a method that leaves the aiming to the run.
@@ -62,7 +60,6 @@ impl Probes {
             value: test.values.best(),
             seeks_proof,
             is_dual,
-            is_blinded: false,
             round,
             one_sided,
             aimer: None,
@@ -116,8 +113,8 @@ impl Probes {
             self.round.exhaust();
         }
         // A run that has travelled can still rest its estimate on the way that it has come.
-        if self.is_blinded && !context.test.has_travelled() && self.lacks_bound(context) {
-            self.round.abandon();
+        if !context.test.has_travelled() && self.lacks_bound(context) {
+            self.round.miss_bound();
         }
         Ok(None)
     }
@@ -142,8 +139,12 @@ impl Probes {
             let rise = kernels::dot(slope, centre) - kernels::dot(slope, point);
             evaluation.answer.value() + rise >= self.estimate.value() - tolerance - ROUNDING * span
         });
-        self.round.note(length, touches);
-        self.is_blinded |= touches && span > BLINDING * tolerance;
+        let met = match touches {
+            true if span > BLINDING * tolerance => Met::BlindingWall,
+            true => Met::Wall,
+            false => Met::Nothing,
+        };
+        self.round.note(length, met);
         match (&mut self.aimer, evaluation, feasible) {
             (None, ..) => {}
             (Some(aimer), _, Some(at)) => {

@@ -28,6 +28,16 @@ pub(crate) enum Uncounted {
     All,
 }
 
+/// What a probe has met of the kink at the centre.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Met {
+    Nothing,
+    /// Its cut touches the function at the centre.
+    Wall,
+    /// That cut is too steep for a probe to find the floor beside it.
+    BlindingWall,
+}
+
 /// What the probes have shown so far.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Support {
@@ -57,12 +67,21 @@ pub(crate) struct Round {
     longest: f64,
     /// The depths at which no point is left: none, the first, or both.
     exhausted: u8,
-    is_abandoned: bool,
+    is_blinded: bool,
+    misses_bound: bool,
 }
 
 impl Round {
     pub(crate) fn new(outset: Outset) -> Self {
-        Self { outset, made: 0, counted: 0, longest: 0.0, exhausted: 0, is_abandoned: false }
+        Self {
+            outset,
+            made: 0,
+            counted: 0,
+            longest: 0.0,
+            exhausted: 0,
+            is_blinded: false,
+            misses_bound: false,
+        }
     }
 
     /// How far below the best value the next probe aims. The oracle's errors leave this `room` of the
@@ -71,14 +90,15 @@ impl Round {
         if self.exhausted == 0 { ESTIMATE_DEPTH * tolerance } else { PROOF_DEPTH * room }
     }
 
-    /// Notes a probe of this `length`, and whether its cut `touches` the function at the centre.
-    pub(crate) fn note(&mut self, length: f64, touches: bool) {
+    /// Notes a probe of this `length`, and what it has `met`.
+    pub(crate) fn note(&mut self, length: f64, met: Met) {
         let is_counted = match self.outset.uncounted {
             Uncounted::None => true,
-            Uncounted::Touching => !touches,
+            Uncounted::Touching => met == Met::Nothing,
             Uncounted::All => false,
         };
         self.made += 1;
+        self.is_blinded |= met == Met::BlindingWall;
         self.counted += u64::from(is_counted);
         self.longest = self.longest.max(length);
     }
@@ -93,9 +113,9 @@ impl Round {
         self.exhausted += 1;
     }
 
-    /// Notes that rounding keeps the probes from showing anything.
-    pub(crate) fn abandon(&mut self) {
-        self.is_abandoned = true;
+    /// Notes that the round has ended without a bound, and that the claim would rest on it alone.
+    pub(crate) fn miss_bound(&mut self) {
+        self.misses_bound = true;
     }
 
     pub(crate) fn support(&self) -> Support {
@@ -105,7 +125,8 @@ impl Round {
         let allowed = PROBES.max((SHARE * calls as f64) as u64) + if is_far { 0 } else { search };
         let uncounted = UNCOUNTED + UNCOUNTED_A_VARIABLE * dimension.min(MOST_VARIABLES) as u64;
         match self.made - self.counted {
-            _ if self.is_abandoned => Support::Lacking,
+            // Cuts that allow no point, yet prove no bound, have been defeated by rounding.
+            _ if self.misses_bound && (self.is_blinded || self.exhausted > 1) => Support::Lacking,
             _ if self.exhausted > 1 || self.counted >= allowed => Support::Given,
             made if made < uncounted => Support::Pending,
             _ if is_far => Support::Given,
@@ -128,7 +149,7 @@ mod tests {
             uncounted,
         });
         while round.support() == Support::Pending {
-            round.note(length, touches);
+            round.note(length, if touches { Met::Wall } else { Met::Nothing });
         }
         (round.made, round.support())
     }
@@ -160,5 +181,7 @@ mod tests {
         assert!(round.depth(1.0, 0.5) < 0.5 && round.support() == Support::Pending);
         round.exhaust();
         assert_eq!(round.support(), Support::Given);
+        round.miss_bound();
+        assert_eq!(round.support(), Support::Lacking);
     }
 }

@@ -9,6 +9,9 @@ use crate::region::Region;
 pub(crate) const CANCELLED: f64 = 1e-13;
 /// What is left of them is charged over this many radii: a hundred times the way that the run has come.
 const RADII: f64 = 1e3;
+/// A run that has hardly moved knows no such length. So the charge covers at least the distance in which the
+/// terms change by this many tolerances, which costs a negligible share of one.
+const TOLERANCES: f64 = 1e8;
 
 /// A weighted sum of cuts and constraints, whose weights a solver has proposed.
 ///
@@ -58,8 +61,10 @@ impl Proof {
         self.steepness += weight * square.sqrt();
     }
 
-    /// The least value of the sum on the `region`, in a run with this `radius`.
-    pub(crate) fn lowest(&self, region: &Region, radius: f64) -> f64 {
+    /// The least value of the sum on the `region`, in a run with this `radius` and `tolerance`.
+    pub(crate) fn lowest(&self, region: &Region, radius: f64, tolerance: f64) -> f64 {
+        let far =
+            (RADII * radius).max((TOLERANCES * tolerance / self.steepness).min(f64::MAX.sqrt()));
         let bounds = region.enclosure().unwrap_or(region.domain());
         let fall = |j: usize| {
             let (slope, unit) = (self.slope[j], self.units[j]);
@@ -67,7 +72,7 @@ impl Proof {
             // A steep cut with a tiny weight would fool the first size, and a wrong unit the second.
             let has_cancelled =
                 slope.abs() <= CANCELLED * self.entries[j].min(self.steepness / unit);
-            let reach = if has_cancelled { RADII * radius * unit } else { f64::INFINITY };
+            let reach = if has_cancelled { far * unit } else { f64::INFINITY };
             slope.abs() * (end - self.point[j]).abs().min(reach)
         };
         let fall: f64 = (0..self.slope.len()).map(fall).sum();
@@ -89,7 +94,7 @@ mod tests {
         terms
             .iter()
             .for_each(|(weight, slope)| proof.add(*weight, 7.0, slope.iter().copied().enumerate()));
-        proof.lowest(&Region::new(domain, None), 1.0)
+        proof.lowest(&Region::new(domain, None), 1.0, 1e-9)
     }
 
     #[test]
