@@ -1,6 +1,6 @@
 //! The solver of each named method.
 
-use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
+use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion, VariableMetric};
 use ottimo_convex::{Method, Solver};
 use ottimo_primal_dual::PrimalDual;
 use ottimo_subgradient::Subgradient;
@@ -23,6 +23,7 @@ pub fn solver(method: Method) -> Box<dyn Solver> {
         Method::Auto => Box::new(Auto::new()),
         Method::PrimalDual => Box::new(PrimalDual::new()),
         Method::Proximal => Box::new(Proximal::new()),
+        Method::VariableMetric => Box::new(VariableMetric::new()),
         Method::Level => Box::new(Level::new()),
         Method::Nonmonotone => Box::new(Nonmonotone::new()),
         Method::TrustRegion => Box::new(Proximal::new().stabilizer(TrustRegion::new())),

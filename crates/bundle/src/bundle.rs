@@ -37,7 +37,11 @@ pub(crate) struct Element {
     pub(crate) weight: f64,
     /// Iterations since it last had a weight, or was given by the oracle.
     pub(crate) idle: u32,
-    fingerprint: f64,
+    /// If the model keeps the points of the cuts: the place of this one's, and for an aggregate how far
+    /// from there its parts were taken, in own units.
+    pub(crate) site: usize,
+    pub(crate) blur: f64,
+    pub(crate) fingerprint: f64,
     primal_indices: Vec<u32>,
     primal_values: Vec<f64>,
 }
@@ -108,6 +112,16 @@ impl Bundle {
         self.cuts
     }
 
+    /// The elements held, with the domain's constraints.
+    pub(crate) fn occupied(&self) -> usize {
+        self.slots.len() - self.vacant.len()
+    }
+
+    /// Whether `slot` still has the slope with this `fingerprint`.
+    pub(crate) fn holds(&self, slot: usize, fingerprint: f64) -> bool {
+        self.slots[slot].role != Role::Vacant && self.slots[slot].fingerprint == fingerprint
+    }
+
     /// One more than the largest slot number.
     pub(crate) fn slots(&self) -> usize {
         self.slots.len()
@@ -154,6 +168,24 @@ impl Bundle {
         element.primal_values.extend_from_slice(cut.primal().values());
         self.measure(slot);
         slot
+    }
+
+    /// Adds a `slope` that is never looked for. In a bundle that has only been [cleared](Self::clear), its slot
+    /// is the number [`occupied`](Self::occupied) before.
+    pub(crate) fn push(&mut self, role: Role, slope: &[f64]) {
+        let slot = self.occupy(role, 0.0);
+        self.slots[slot].slope.set_dense(slope);
+        self.slots[slot].norm = self.slots[slot].slope.norm();
+    }
+
+    /// Empties it for slopes of this `dimension`.
+    pub(crate) fn clear(&mut self, dimension: usize) {
+        self.iter_mut().for_each(|element| (element.role, element.weight) = (Role::Vacant, 0.0));
+        self.groups.iter_mut().for_each(Vec::clear);
+        self.vacant.clear();
+        self.vacant.extend((0..self.slots.len()).rev());
+        self.zeros.resize(dimension, 0.0);
+        self.cuts = 0;
     }
 
     /// Replaces the domain's constraints. An equation becomes two inequalities.
@@ -340,6 +372,8 @@ impl Bundle {
                 terms: 0.0,
                 weight: 0.0,
                 idle: 0,
+                site: 0,
+                blur: 0.0,
                 fingerprint: 0.0,
                 primal_indices,
                 primal_values,

@@ -18,6 +18,7 @@
 //! | Method | Use it |
 //! |---|---|
 //! | [`Proximal`] | First. It takes any [`Stabilizer`]. |
+//! | [`VariableMetric`] | When calls are dear, or the function is not convex. |
 //! | [`Level`] | For a proven lower bound on a bounded domain. |
 //! | [`Nonmonotone`] | To study Zeffiro's method, which has no serious and null steps. |
 //! | `CuttingPlane` | As the baseline, and for small polyhedral problems. |
@@ -34,7 +35,7 @@
 //! the master's solution, or earlier to make room. If all cuts have weights, the two lightest of a
 //! component are merged, which keeps the aggregate. Two cuts a component therefore suffice for
 //! convergence, though it is then slow. Memory is `O(n x bundle size)` plus the square of the number of
-//! active cuts, and a steady iteration allocates nothing.
+//! active cuts, and a steady iteration allocates nothing unless it changes a full metric.
 //!
 //! # Futile steps
 //!
@@ -79,6 +80,17 @@
 //! a hundredth of the tolerance, the trial point is projected on them, to about their rounding. An infinite
 //! value or slope at a trial point is taken for an overflow, and the step is cut to a tenth.
 //!
+//! # The full metric
+//!
+//! [`VariableMetric`] describes how it is learned. It is a change of variables, in which the master problem is
+//! the usual one, with the bounds as rows. Only the cuts and bounds that have had a weight in the last 20
+//! iterations are brought to those variables, and the others are priced in the bundle. A change of the metric
+//! costs a new factor, so it is made at every call only while fewer than 30 rows are active.
+//!
+//! The metric is stored on the span of the slopes that it has seen. That span may have `300,000/n` dimensions,
+//! 60 at least, and two more for each active row. So it is never cut short up to about 550 variables. When it
+//! is full, the metric keeps the axes that differ most from the rest.
+//!
 //! # Misprints in the source works
 //!
 //! - In Barbarino's theorem 2, the norm in the dual objective should be squared.
@@ -94,6 +106,7 @@ mod engine;
 mod master;
 pub mod method;
 mod methods;
+mod metric;
 mod model;
 mod options;
 mod point;
@@ -106,7 +119,7 @@ pub use check::check_bundle_method;
 pub use method::{BundleMethod, StepControl};
 #[cfg(feature = "lp")]
 pub use methods::CuttingPlane;
-pub use methods::{Custom, Level, Nonmonotone, Proximal};
+pub use methods::{Custom, Level, Nonmonotone, Proximal, VariableMetric};
 pub use ottimo_convex::{Certificate, Report};
 pub use ottimo_core::{Cancellation, Control, Error, Failure, Limits, Progress, Stall, Status};
 pub use ottimo_oracle as oracle;

@@ -4,6 +4,8 @@ use ottimo_core::{Error, validate};
 
 /// The default bundle holds at most this many numbers in dense cuts: 400 MB.
 const DENSE_ENTRIES: usize = 50_000_000;
+/// With their points and a metric, cuts take up to five times the memory, and the time of a call grows with it.
+const DENSE_ENTRIES_WITH_POINTS: usize = 2_000_000;
 /// Beyond one cut a variable the default allows this many, and never fewer in all.
 const SPARE_CUTS: usize = 50;
 /// The most cuts by default, besides those for components. The factor grows as its square.
@@ -19,6 +21,8 @@ pub(crate) struct Options {
     pub(crate) initial_t: Option<f64>,
     /// Whether to change to the learned units, if the user has said.
     pub(crate) scaling: Option<bool>,
+    /// Whether the method keeps the cuts' points, and a metric on their span.
+    pub(crate) keeps_points: bool,
 }
 
 impl Options {
@@ -35,9 +39,10 @@ impl Options {
 
     /// The most cuts held.
     pub(crate) fn capacity(&self, dimension: usize, components: usize) -> usize {
+        let entries = if self.keeps_points { DENSE_ENTRIES_WITH_POINTS } else { DENSE_ENTRIES };
         let for_variables = (2 * dimension + SPARE_CUTS)
             .min(MAX_CUTS)
-            .min((DENSE_ENTRIES / dimension.max(1)).max(SPARE_CUTS));
+            .min((entries / dimension.max(1)).max(SPARE_CUTS));
         self.bundle_size.unwrap_or(for_variables + CUTS_A_COMPONENT * components)
     }
 }

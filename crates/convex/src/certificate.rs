@@ -1,12 +1,12 @@
 //! What a convex method can say about its result.
 
-use ottimo_core::Gap;
+use ottimo_core::{Gap, kernels};
 
 use crate::names::Stage;
 
 /// The numbers behind the status of a convex method.
 ///
-/// For every `x` in the domain,
+/// If the function is convex, then for every `x` in the domain,
 /// `f(x) >= value - aggregate_error + aggregate_subgradient . (x - point)`, where `value` and `point`
 /// are those of the report. If the oracle adds variables, this speaks of those that it has, unless the run
 /// has converged.
@@ -65,6 +65,9 @@ impl Certificate {
 impl Certificate {
     /// The distance within which no value is lower by more than the gap. By convexity, at `k` times this
     /// distance none is lower by more than about `k` gaps.
+    ///
+    /// For a method that assumes no convexity, it is instead the distance within which the subgradients of
+    /// the aggregate were taken.
     pub fn radius(&self) -> f64 {
         self.radius
     }
@@ -72,6 +75,14 @@ impl Certificate {
     /// The aggregate subgradient, with the share of the bounds and constraints.
     pub fn aggregate_subgradient(&self) -> &[f64] {
         &self.aggregate_subgradient
+    }
+
+    /// The Euclidean length of the aggregate subgradient; infinite if there is no aggregate.
+    pub fn aggregate_length(&self) -> f64 {
+        match self.aggregate_error.is_finite() {
+            true => kernels::norm(&self.aggregate_subgradient),
+            false => f64::INFINITY,
+        }
     }
 
     /// The linearization error of the aggregate at the best point; infinite if there is no aggregate.
@@ -155,6 +166,12 @@ impl Certificate {
     #[must_use]
     pub fn with_gap(self, gap: Gap, lower_bound: Option<f64>) -> Self {
         Self { gap, lower_bound, ..self }
+    }
+
+    /// Sets the radius, for a method that assumes no convexity.
+    #[must_use]
+    pub fn with_radius(self, radius: f64) -> Self {
+        Self { radius, ..self }
     }
 
     /// Sets the primal solution.

@@ -105,7 +105,7 @@ pub use region::Region;
 pub use run::{AnyEngine, Engine, Run, Solver};
 pub use stopping::{Aggregate, Ending, Proof};
 pub use tolerance::Tolerance;
-pub use units::{divide, first_length, multiply};
+pub use units::{divide, first_length, multiply, own_norm};
 
 /// The result of a convex method.
 pub type Report = ottimo_core::Report<Certificate>;

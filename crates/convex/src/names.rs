@@ -32,6 +32,8 @@ methods! {
     PrimalDual = "primal-dual",
     /// The proximal bundle method: the fastest to high accuracy on small instances
     Proximal = "proximal",
+    /// A bundle method that learns curvature: the fewest calls on most functions
+    VariableMetric = "variable-metric",
     /// The level method, which proves its gap
     Level = "level",
     /// Zeffiro's nonmonotone bundle method

@@ -90,7 +90,9 @@ impl Engine {
             self.minimum_decrease.on_new_best(trial.answer().value());
         }
         scaling.powers().into_iter().for_each(|powers| trial.answer_mut().rescale(powers));
-        self.trial.sum = trial.answer().highest_cuts().map(Cut::value).sum();
+        self.trial.parts.clear();
+        self.trial.parts.extend(trial.answer().highest_cuts().map(Cut::value));
+        self.trial.sum = self.trial.parts.iter().sum();
         self.trial.epoch = self.model.frame().centre().epoch;
     }
 

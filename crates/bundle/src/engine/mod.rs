@@ -1,6 +1,7 @@
 //! What all bundle methods share, as a method of the convex run. A [`BundleMethod`](crate::BundleMethod)
 //! proposes trial points and moves the centre.
 
+mod gather;
 mod iteration;
 mod probe;
 mod repeats;
@@ -62,8 +63,11 @@ impl<S: Stabilizer> ConvexMethod for Stabilized<S> {
         self.engine.model.project(point)
     }
 
-    fn describe(&self, _: &mut Context<'_>, certificate: Certificate) -> Certificate {
-        self.engine.describe(certificate)
+    fn describe(&self, run: &mut Context<'_>, certificate: Certificate) -> Certificate {
+        match self.engine.model.assumes_convexity() {
+            true => self.engine.describe(certificate),
+            false => self.engine.describe(certificate).with_radius(self.engine.spread(run)),
+        }
     }
 
     fn work(&self) -> u64 {
@@ -88,8 +92,14 @@ impl<S: Stabilizer> ConvexMethod for Stabilized<S> {
         std::mem::take(&mut self.engine.probe_t).is_some()
     }
 
-    fn rally(&mut self, _: &mut Context<'_>, _: Stall) -> bool {
-        self.engine.gives_up_roughness() || self.engine.gives_up_proof()
+    fn gather(&mut self, run: &mut Context<'_>) -> bool {
+        self.engine.gather(run)
+    }
+
+    fn rally(&mut self, run: &mut Context<'_>, _: Stall) -> bool {
+        self.engine.gives_up_roughness()
+            || self.engine.gives_up_metric(run)
+            || self.engine.gives_up_proof()
     }
 
     fn restart(&mut self, oracle: &dyn Oracle) -> Result<(), Error> {

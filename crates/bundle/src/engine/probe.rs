@@ -28,9 +28,9 @@ impl Engine {
         }
         self.model.set_deadline(run.deadline());
         // A probe has a metric of its own.
-        self.model.forget_metric();
+        self.model.forget_weights();
         let length = self.search_probe(run, probe);
-        self.model.forget_metric();
+        self.model.forget_weights();
         let Some(length) = length? else { return Ok(Aim::Nowhere) };
         self.place_trial(run)?;
         Ok(Aim::At(self.retreat.fraction() * length))
@@ -60,6 +60,7 @@ impl Engine {
             negligible: negligible(run),
             only_active_cuts: false,
             in_own_units: true,
+            in_metric: false,
         };
         let mut blurred = 0;
         for _ in 0..MASTERS {

@@ -25,6 +25,8 @@ impl Engine {
     pub(super) fn follow_units(&mut self, units: &[f64]) {
         let mut own = units.to_vec();
         self.model.frame().scaling().divide(&mut own);
+        let old = self.model.frame().scaling().own_units().iter();
+        let stretch = old.zip(&own).map(|(old, new)| old / new).fold(0.0, f64::max);
         if self.in_own_units {
             let factors: &[f64] =
                 &own.iter().copied().map(nearest_power_of_two).collect::<Vec<_>>();
@@ -36,7 +38,7 @@ impl Engine {
             self.retreat.rescale(factors);
             multiply(&mut self.subgradient, factors);
         }
-        self.model.set_own_units(&own);
+        self.model.set_own_units(&own, stretch);
         self.probe_t = self.probe_t.map(|_| 0.0);
     }
 }

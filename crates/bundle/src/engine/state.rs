@@ -60,6 +60,8 @@ pub(crate) struct Engine {
     /// The `t` of the last probe, if masters for probes have been solved since the method's own.
     pub(super) probe_t: Option<f64>,
     pub(super) revisions: Revisions,
+    /// The best value when the run last gave up a full metric.
+    value_without_metric: f64,
 
     pub(super) trial: Point,
     pub(super) subgradient: Vec<f64>,
@@ -88,11 +90,15 @@ impl Engine {
         start: &[f64],
     ) -> Result<Self, Error> {
         options.validate(oracle.components().max(1))?;
-        let model = Model::new(oracle, start)?;
+        let mut model = Model::new(oracle, start)?;
+        let keeps_points = method.keeps_points() || !method.assumes_convexity();
+        if keeps_points {
+            model.keep_points(method.assumes_convexity());
+        }
         Ok(Self {
             accuracy: method.accuracy(),
             method,
-            options: *options,
+            options: Options { keeps_points, ..*options },
             in_own_units,
             ending: Ending::OnEither,
             enclosure: None,
@@ -105,6 +111,7 @@ impl Engine {
             retreat: Retreat::new(),
             probe_t: None,
             revisions: Revisions::default(),
+            value_without_metric: f64::INFINITY,
             trial: model.frame().centre().clone(),
             subgradient: Vec::new(),
             point: Vec::new(),
@@ -135,6 +142,7 @@ impl Engine {
         })?;
         (self.has_centre, self.searches, self.probe_t) = (false, 0, None);
         (self.minimum_decrease, self.revisions) = Default::default();
+        self.value_without_metric = f64::INFINITY;
         self.repeats.reset();
         self.retreat.end();
         self.fit(enclosure)?;
@@ -145,7 +153,7 @@ impl Engine {
     pub(super) fn habits(&self) -> Habits {
         let (mut habits, components) = (Habits::default(), self.model.bundle().components());
         habits.patience = PATIENCE + 2 * self.trial.len() as u64;
-        habits.ending = self.ending;
+        (habits.ending, habits.assumes_convexity) = (self.ending, self.model.assumes_convexity());
         if self.has_room_for_a_proof() {
             habits.provable_dimension =
                 (PROVABLE_A_COMPONENT * components).clamp(PROVABLE, PROVABLE_IN_A_SUM);
@@ -172,6 +180,18 @@ impl Engine {
     pub(super) fn gives_up_roughness(&mut self) -> bool {
         self.model.has_been_rough()
             && std::mem::replace(&mut self.accuracy, Accuracy::Usual) == Accuracy::Rough
+    }
+
+    /// Lets a stalled run go on without its full metric, which rounding may have spoiled. It does so again
+    /// only after a gain.
+    pub(super) fn gives_up_metric(&mut self, run: &ottimo_convex::Context<'_>) -> bool {
+        let has_gained = run.least_value() < self.value_without_metric - run.tolerance();
+        if !(has_gained && self.model.drop_metric()) {
+            return false;
+        }
+        self.value_without_metric = run.least_value();
+        self.repeats.reset();
+        true
     }
 
     /// Lets a stalled run go on towards an estimate, if it has been waiting for a proof that the method

@@ -51,6 +51,13 @@ pub(crate) struct Problem<'a> {
     pub(crate) timer: &'a Timer,
 }
 
+impl Problem<'_> {
+    /// The upper or the lower bound on the step in a `variable`.
+    pub(crate) fn bound(&self, variable: usize, is_upper: bool) -> f64 {
+        if is_upper { self.upper[variable] } else { self.lower[variable] }
+    }
+}
+
 /// How a master problem ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {

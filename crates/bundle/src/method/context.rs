@@ -14,13 +14,16 @@ pub(crate) const NEGLIGIBLE: f64 = 0.01;
 const LENGTHENING: f64 = 3.0;
 /// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.
 const MAX_LENGTHENINGS: usize = 25;
+/// A step that is still futile after this many is held back by the cuts, and not by a full metric. That
+/// would only cost the digits which the aggregate needs to end the run.
+const LENGTHENINGS_IN_A_METRIC: usize = 2;
 
 /// The model of the function around the centre, and the solution of its latest master problem.
 ///
 /// All vectors are in the run's own variables, whose units the run learns as it goes. The context shows
 /// every aggregate to the stopping test, so a method neither tests for convergence nor can claim it.
 pub struct Context<'a> {
-    access: Access<'a>,
+    pub(super) access: Access<'a>,
     /// Whether the solution belongs to the present centre.
     is_solved: bool,
     /// The first law that the method has broken.
@@ -60,7 +63,12 @@ impl Context<'_> {
     /// Raises `t` from that of the last master until the step is no longer [futile](Self::is_futile), and
     /// returns it. A small prediction at a small `t` proves nothing, so a run converges only through this.
     pub fn lengthen(&mut self) -> Result<f64, Halt> {
-        for _ in 0..MAX_LENGTHENINGS {
+        for lengthenings in 0..MAX_LENGTHENINGS {
+            let is_spent =
+                self.is_blurred() || self.is_futile() && lengthenings >= LENGTHENINGS_IN_A_METRIC;
+            if is_spent && self.access.model.drop_metric() {
+                self.solve(self.t())?;
+            }
             if !self.is_futile() || self.is_blurred() {
                 break;
             }
@@ -112,6 +120,7 @@ impl Context<'_> {
             negligible: negligible(run),
             only_active_cuts,
             in_own_units: *in_own_units,
+            in_metric: true,
         };
         model.solve(&request)?;
         self.is_solved = true;
@@ -154,14 +163,17 @@ impl Context<'_> {
     /// The least predicted decrease that is worth an evaluation: about the tolerance, and more while the
     /// run crawls along a valley.
     pub fn worthwhile_decrease(&self) -> f64 {
-        self.access.minimum_decrease.at_present(&self.access.run)
+        self.access.minimum_decrease.at_present(&self.access.run, self.access.model.has_metric())
     }
 
     /// Whether the step is not worth an evaluation: it predicts too little, or what it predicts is
-    /// swamped by the oracle's noise (Kiwiel 2006).
+    /// swamped by the oracle's noise (Kiwiel 2006). Without convexity only near cuts can end a run, so a step
+    /// that is not short is never futile.
     pub fn is_futile(&self) -> bool {
-        let decrease = self.predicted_decrease();
-        decrease <= self.worthwhile_decrease() || decrease < -self.aggregate_error()
+        let (decrease, Access { model, run, .. }) = (self.predicted_decrease(), &self.access);
+        (decrease <= self.worthwhile_decrease() || decrease < -self.aggregate_error())
+            && (model.assumes_convexity()
+                || model.step_length() <= run.nearness() / (LENGTHENING + 1.0))
     }
 
     /// Whether `t` is so large that rounding has decided the step.
@@ -206,7 +218,7 @@ impl Context<'_> {
     pub fn teach_stabilizer(&mut self, step: &[f64], change: &[f64]) -> bool {
         let has_changed = self.access.stabilizer.learn(step, change);
         if has_changed {
-            self.access.model.forget_metric();
+            self.access.model.forget_weights();
         }
         has_changed
     }
@@ -215,7 +227,7 @@ impl Context<'_> {
         self.access.model.set_reach(reach);
     }
 
-    fn require(&mut self, holds: bool, law: &'static str) -> bool {
+    pub(super) fn require(&mut self, holds: bool, law: &'static str) -> bool {
         self.breach = self.breach.or((!holds).then_some(law));
         holds
     }

@@ -42,7 +42,9 @@ impl MinimumDecrease {
         }
     }
 
-    pub(super) fn at_present(&self, run: &Context<'_>) -> f64 {
-        (OF_TOLERANCE * run.goal()).max(self.required.min(MOST_OF_GAP * run.least_gap()))
+    /// A method that `has_metric` follows a valley by that instead.
+    pub(super) fn at_present(&self, run: &Context<'_>, has_metric: bool) -> f64 {
+        let required = if has_metric { 0.0 } else { self.required };
+        (OF_TOLERANCE * run.goal()).max(required.min(MOST_OF_GAP * run.least_gap()))
     }
 }

@@ -7,6 +7,7 @@
 
 mod context;
 mod conversion;
+mod curvature;
 mod minimum_decrease;
 mod step_control;
 mod trial;
@@ -83,6 +84,18 @@ pub trait BundleMethod {
     /// How accurately the master problems must be solved.
     fn accuracy(&self) -> Accuracy {
         Accuracy::Usual
+    }
+
+    /// Whether the run keeps the point of each cut, as [`Context::mean_cut`] needs. That doubles the memory of
+    /// dense cuts.
+    fn keeps_points(&self) -> bool {
+        false
+    }
+
+    /// Whether the method takes its cuts to lie below the function. If not, the master problems
+    /// [lower](Context::set_locality) them, and the run ends on subgradients from near the best point.
+    fn assumes_convexity(&self) -> bool {
+        true
     }
 
     /// Whether the method ends only on a proven gap.

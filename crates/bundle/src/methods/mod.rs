@@ -6,6 +6,7 @@ mod cutting_plane;
 mod level;
 mod nonmonotone;
 mod proximal;
+mod variable_metric;
 
 pub use custom::Custom;
 #[cfg(feature = "lp")]
@@ -13,3 +14,4 @@ pub use cutting_plane::CuttingPlane;
 pub use level::Level;
 pub use nonmonotone::Nonmonotone;
 pub use proximal::Proximal;
+pub use variable_metric::VariableMetric;

@@ -30,7 +30,7 @@ impl Frame {
             scaling: Scaling::new(start.len()),
             linear: Vec::new(),
             domain: Domain::free(0),
-            centre: Point { x: start.to_vec(), sum: f64::NAN, epoch: 0 },
+            centre: Point { x: start.to_vec(), sum: f64::NAN, parts: Vec::new(), epoch: 0 },
             lower: Vec::new(),
             upper: Vec::new(),
             extent: 0.0,
@@ -143,7 +143,7 @@ impl Frame {
     /// The same domain as seen from `point`, with no memory of the steps so far.
     pub(super) fn seen_from(&self, point: &[f64]) -> Self {
         let mut frame = self.clone();
-        frame.move_centre(&Point { x: point.to_vec(), ..self.centre }, &mut Vec::new());
+        frame.move_centre(&Point { x: point.to_vec(), ..self.centre.clone() }, &mut Vec::new());
         Self { extent: 0.0, ..frame }
     }
 

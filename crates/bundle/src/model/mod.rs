@@ -1,9 +1,12 @@
 //! The cutting-plane model around the centre, and the solution of its latest master problem.
 
 mod compression;
+mod curvature;
 mod frame;
+mod locality;
 mod projection;
 mod scaling;
+mod sites;
 mod solution;
 mod solvers;
 #[cfg(test)]
@@ -15,6 +18,8 @@ use ottimo_oracle::{Answer, Change, Domain, Oracle};
 
 use self::compression::Compression;
 use self::frame::Frame;
+use self::locality::Locality;
+use self::sites::Sites;
 pub(crate) use self::solution::Solution;
 pub use self::solvers::Accuracy;
 pub(crate) use self::solvers::Request;
@@ -31,6 +36,9 @@ pub(crate) struct Model {
     frame: Frame,
     bundle: Bundle,
     compression: Compression,
+    /// The points of the cuts, for a method that asks for them, and what lowers them if it assumes no convexity.
+    sites: Option<Sites>,
+    locality: Option<Locality>,
     solvers: Solvers,
     solution: Solution,
     /// A buffer for the way from the centre to another point.
@@ -102,7 +110,13 @@ impl Model {
 /// Finding a step.
 impl Model {
     pub(crate) fn solve(&mut self, request: &Request<'_>) -> Result<(), Status> {
-        self.solvers.solve(&mut self.bundle, &self.frame, request, &mut self.solution)
+        if let (Some(locality), Some(sites)) = (&mut self.locality, &self.sites) {
+            locality.lower(&mut self.bundle, &self.frame, sites);
+        }
+        let outcome =
+            self.solvers.solve(&mut self.bundle, &self.frame, request, &mut self.solution);
+        self.locality.iter_mut().for_each(|locality| locality.restore(&mut self.bundle));
+        outcome
     }
 
     /// Sets the step to the shortest that goes a little inside the feasibility cuts, if there is room.
@@ -168,8 +182,8 @@ impl Model {
     }
 
     /// Makes the next master problem read the stabilizer's weights again.
-    pub(crate) fn forget_metric(&mut self) {
-        self.solvers.forget_metric();
+    pub(crate) fn forget_weights(&mut self) {
+        self.solvers.forget_weights();
     }
 
     /// Copies the weights, by slot.
@@ -195,6 +209,8 @@ impl Model {
             frame: Frame::new(start),
             bundle: Bundle::new(start.len(), oracle.components().max(1)),
             compression: Compression::new(oracle.primal_dimension()),
+            sites: None,
+            locality: None,
             solvers: Solvers::default(),
             solution: Solution::default(),
             shift: Vec::new(),
@@ -207,12 +223,14 @@ impl Model {
         self.frame.move_centre(point, &mut self.shift);
         self.bundle.shift(&self.shift);
         self.bundle.measure_constraints(self.frame.domain().constraints(), point);
+        self.locality.iter_mut().for_each(Locality::forget_distances);
     }
 
     /// Takes the bounds of `domain`, whose constraints must be those of the bundle.
     pub(crate) fn restrict(&mut self, domain: Domain) {
         self.frame.restrict(domain, &mut self.shift);
         self.bundle.shift(&self.shift);
+        self.locality.iter_mut().for_each(Locality::forget_distances);
     }
 
     /// Notes that the first step has this `length`.
@@ -227,8 +245,10 @@ impl Model {
 
     /// Adds the cuts of `answer`, given at `point`, after making room for them.
     pub(crate) fn add_cuts(&mut self, answer: &Answer, point: &[f64]) {
-        let active_set = self.solvers.active_set();
-        self.compression.admit(&mut self.bundle, active_set, answer, point, self.frame.centre());
+        let Self { compression, bundle, solvers, frame, sites, .. } = self;
+        let site =
+            compression.admit(bundle, solvers.active_set(), answer, point, frame, sites.as_mut());
+        self.locality.iter_mut().for_each(|locality| locality.forget_distance(site));
     }
 
     /// Gives weights to the first cuts, which no master has seen.
@@ -258,15 +278,20 @@ impl Model {
 
 /// Changing the variables.
 impl Model {
-    pub(crate) fn set_own_units(&mut self, units: &[f64]) {
+    /// Takes new own `units`, in which no length is more than `stretch` times what it was.
+    pub(crate) fn set_own_units(&mut self, units: &[f64], stretch: f64) {
         self.frame.set_own_units(units);
-        self.solvers.forget_metric();
+        self.solvers.drop_metric();
+        self.solvers.forget_weights();
+        self.bundle.iter_mut().for_each(|cut| cut.blur *= stretch);
+        self.locality.iter_mut().for_each(Locality::forget_distances);
     }
 
     /// Changes to variables whose units have grown by `factors`.
     pub(crate) fn rescale(&mut self, factors: &[f64]) {
         self.frame.rescale(factors);
         self.bundle.rescale(factors);
+        self.sites.iter_mut().flat_map(Sites::points_mut).for_each(|point| divide(point, factors));
         self.solvers.active_set().invalidate();
         divide(&mut self.solution.step, factors);
         multiply(&mut self.solution.aggregate, factors);
@@ -280,6 +305,11 @@ impl Model {
         oracle: &mut dyn Oracle,
     ) -> Result<Result<(), Failure>, Failure> {
         self.frame.follow(change);
+        self.solvers.drop_metric();
+        self.sites
+            .iter_mut()
+            .flat_map(Sites::points_mut)
+            .for_each(|point| change.apply(point, 0.0));
         let extension = self.bundle.revise(change, oracle, self.solvers.timer());
         let shape = self.read(oracle);
         if extension.is_err() || shape.is_err() {
@@ -303,7 +333,8 @@ impl Model {
         }
         self.bundle.set_constraints(domain.constraints(), self.frame.centre());
         self.restrict(domain);
-        self.solvers.forget_metric();
+        self.solvers.forget_weights();
+        self.solvers.forget_rows();
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::solution::Solution;
 use crate::bundle::Bundle;
 use crate::master::{ActiveSet, Outcome, Problem, QuadraticSolver, Smooth, Timer};
+use crate::metric::Metric;
 use crate::stabilizer::{Form, Stabilizer};
 
 /// The duality gaps accepted in a master problem, as fractions of the predicted decrease.
@@ -49,6 +50,8 @@ pub(crate) struct Request<'a> {
     pub(crate) only_active_cuts: bool,
     /// Whether a quadratic stabilizer measures steps in each variable's own unit.
     pub(crate) in_own_units: bool,
+    /// Whether it measures them in the full metric, if one has been taught.
+    pub(crate) in_metric: bool,
 }
 
 /// The solvers of master problems, with what they keep from one to the next.
@@ -59,7 +62,12 @@ pub(super) struct Solvers {
     #[cfg(feature = "lp")]
     boxed: crate::master::Boxed,
     /// The inverse weights of a quadratic stabilizer; empty until they are read from it.
-    metric: Vec<f64>,
+    weights: Vec<f64>,
+    /// The full metric that a method has taught, and whether the latest master has used it.
+    metric: Option<Metric>,
+    has_used_metric: bool,
+    /// The scale that earlier metrics have left to the weights, if any, so that `t` keeps its meaning.
+    scale: Option<f64>,
     /// The largest entry of a step, for a stabilizer that sets no limit itself.
     pub(super) reach: f64,
     timer: Timer,
@@ -83,8 +91,41 @@ impl Solvers {
         self.timer = self.timer.next(deadline);
     }
 
-    pub(super) fn forget_metric(&mut self) {
-        self.metric.clear();
+    pub(super) fn forget_weights(&mut self) {
+        self.weights.clear();
+    }
+
+    pub(super) fn has_metric(&self) -> bool {
+        self.metric.is_some()
+    }
+
+    pub(super) fn teach_metric(
+        &mut self,
+        units: &[f64],
+        step: &[f64],
+        change: &[f64],
+        t: f64,
+        trust: f64,
+    ) {
+        let root = self.scale.unwrap_or(1.0).sqrt();
+        let units = (0..step.len()).map(|j| root * units.get(j).unwrap_or(&1.0));
+        let metric = self.metric.get_or_insert_with(|| Metric::new(units.collect()));
+        if metric.learn(step, change, t, trust).is_none() {
+            self.drop_metric();
+        }
+    }
+
+    /// Goes back to the diagonal weights, and returns whether there was a full metric.
+    pub(super) fn drop_metric(&mut self) -> bool {
+        let Some(metric) = self.metric.take() else { return false };
+        self.scale =
+            Some(self.scale.unwrap_or(1.0) * metric.scale()).filter(|scale| scale.is_normal());
+        self.forget_weights();
+        true
+    }
+
+    pub(super) fn forget_rows(&mut self) {
+        self.metric.iter_mut().for_each(Metric::forget_rows);
     }
 
     /// Minimizes the model plus the stabilizer. A master that fails twice, the second time from
@@ -129,7 +170,10 @@ impl Solvers {
         if stabilizer.form(*t) != Form::Quadratic {
             return stabilizer.penalty(*t, step);
         }
-        let terms = step.iter().zip(&self.metric).map(|(step, metric)| step * step / metric);
+        if let Some(metric) = self.metric.as_ref().filter(|_| self.has_used_metric) {
+            return metric.step_length().powi(2) / (2.0 * t);
+        }
+        let terms = step.iter().zip(&self.weights).map(|(step, metric)| step * step / metric);
         terms.sum::<f64>() / (2.0 * t)
     }
 
@@ -139,11 +183,11 @@ impl Solvers {
         bundle: &mut Bundle,
         frame: &Frame,
         request: &Request<'_>,
-        step: &mut [f64],
+        step: &mut Vec<f64>,
     ) -> (Outcome, f64) {
         let form = request.stabilizer.form(request.t);
-        if form == Form::Quadratic && self.metric.len() != step.len() {
-            self.read_metric(frame, request);
+        if form == Form::Quadratic && self.weights.len() != step.len() {
+            self.read_weights(frame, request);
         }
         let (lower, upper) = frame.step_bounds();
         let problem = Problem {
@@ -151,7 +195,7 @@ impl Solvers {
             lower,
             upper,
             t: request.t,
-            metric: &self.metric,
+            metric: &self.weights,
             reference: frame.centre().sum,
             accuracy: request.gap,
             may_be_rough: request.may_be_rough && form == Form::Quadratic,
@@ -164,6 +208,16 @@ impl Solvers {
             timer: &self.timer,
         };
         let active_set = &mut self.quadratic.active_set;
+        let metric = self.metric.as_mut().filter(|_| request.in_metric && form == Form::Quadratic);
+        self.has_used_metric = metric.is_some();
+        if let Some(metric) = metric {
+            active_set.invalidate();
+            if let Some(residual) = metric.solve(bundle, &problem, step) {
+                return (Outcome::Solved, residual);
+            }
+            self.drop_metric();
+            return self.solve_once(bundle, frame, request, step);
+        }
         match form {
             Form::Quadratic => self.quadratic.solve(bundle, &problem, step),
             Form::Smooth => {
@@ -184,13 +238,14 @@ impl Solvers {
         }
     }
 
-    fn read_metric(&mut self, frame: &Frame, request: &Request<'_>) {
-        self.metric.resize(frame.centre().len(), 0.0);
-        request.stabilizer.curvature(1.0, frame.centre(), &mut self.metric);
-        for (weight, unit) in self.metric.iter_mut().zip(frame.scaling().own_units()) {
-            *weight = 1.0 / *weight * if request.in_own_units { unit.powi(2) } else { 1.0 };
+    fn read_weights(&mut self, frame: &Frame, request: &Request<'_>) {
+        self.weights.resize(frame.centre().len(), 0.0);
+        request.stabilizer.curvature(1.0, frame.centre(), &mut self.weights);
+        let scale = self.scale.filter(|_| request.in_metric).unwrap_or(1.0);
+        for (weight, unit) in self.weights.iter_mut().zip(frame.scaling().own_units()) {
+            *weight = scale / *weight * if request.in_own_units { unit.powi(2) } else { 1.0 };
         }
-        self.quadratic.active_set.expect_metric(&self.metric);
+        self.quadratic.active_set.expect_metric(&self.weights);
     }
 }
 

@@ -62,6 +62,7 @@ fn exactly(stabilizer: &dyn Stabilizer, t: f64) -> Request<'_> {
         needs_vertex: false,
         negligible: 0.0,
         only_active_cuts: false,
+        in_metric: false,
         in_own_units: false,
     }
 }

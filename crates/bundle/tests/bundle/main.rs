@@ -6,18 +6,25 @@ mod classic;
 mod duals;
 mod endings;
 mod max_cut;
+mod nonconvex;
 mod own_method;
 mod polyhedral;
 mod theory;
+mod variable_metric;
 
-use ottimo_bundle::{Level, Limits, Nonmonotone, Oracle, Proximal, Report, TrustRegion};
+use ottimo_bundle::{
+    Level, Limits, Nonmonotone, Oracle, Proximal, Report, TrustRegion, VariableMetric,
+};
 use ottimo_test_problems::classic::Classic;
 
 type Solve = fn(&mut dyn Oracle, &[f64], Limits) -> Report;
 
 /// The methods that need no compact domain.
-const STABILIZED: [(&str, Solve); 5] = [
+const STABILIZED: [(&str, Solve); 6] = [
     ("proximal", |f, x, limits| Proximal::new().limits(limits).minimize(f, x).unwrap()),
+    ("variable metric", |f, x, limits| {
+        VariableMetric::new().limits(limits).minimize(f, x).unwrap()
+    }),
     ("level", |f, x, limits| Level::new().limits(limits).minimize(f, x).unwrap()),
     ("doubly stabilized", |f, x, limits| {
         Level::new().doubly_stabilized(true).limits(limits).minimize(f, x).unwrap()

@@ -143,7 +143,11 @@ impl Session<'_> {
                 convexity.check_claim(&test.values);
                 self.driver.halted = Some(cause);
             }
-            Decision::Probe => self.begin_probes()?,
+            Decision::Probe if test.values.assumes_convexity => self.begin_probes()?,
+            Decision::Probe if self.with_method(|method, context| method.gather(context)) => {
+                return Err(Status::Converged);
+            }
+            Decision::Probe => {}
             Decision::Stall(cause) => self.stall(cause)?,
         }
         Ok(())

@@ -144,7 +144,9 @@ fn certificate(driver: &Driver, method: &dyn ConvexMethod, ledger: &Ledger) -> C
         test.latest().at(ledger.best_point(), ledger.best_value());
     // The largest ball within the region that the estimate covers.
     let least_unit = test.units.get().iter().copied().reduce(f64::min);
-    certificate.radius = test.latest().radius() * least_unit.unwrap_or(1.0);
+    if test.values.assumes_convexity {
+        certificate.radius = test.latest().radius() * least_unit.unwrap_or(1.0);
+    }
     certificate.noise = test.values.noise();
     certificate.refutes_convexity = driver.convexity.is_refuted();
     certificate

@@ -78,7 +78,9 @@ impl Driver {
         let region = method.region(oracle)?;
         units.note_constrained(region.domain().constraints());
         let is_dual = is_lagrangian(oracle);
-        let values = Values::new(tolerance, oracle.is_dynamic());
+        let mut values = Values::new(tolerance, oracle.is_dynamic());
+        values.assumes_convexity = habits.assumes_convexity;
+        let needs_check = habits.assumes_convexity && !is_dual;
         Ok(Self {
             tolerance,
             components: oracle.components(),
@@ -86,7 +88,7 @@ impl Driver {
             is_dual,
             region,
             test: StoppingTest::new(values, units, method.point()),
-            convexity: if is_dual { Convexity::assumed() } else { Convexity::new(start.len()) },
+            convexity: if needs_check { Convexity::new(start.len()) } else { Convexity::assumed() },
             probes: None,
             is_probing: false,
             pending: None,
@@ -149,7 +151,7 @@ impl Driver {
     }
 
     pub(super) fn trusts_cuts(&self) -> bool {
-        self.convexity.trusts_cuts(&self.test.values)
+        self.test.values.assumes_convexity && self.convexity.trusts_cuts(&self.test.values)
     }
 }
 

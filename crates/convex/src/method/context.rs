@@ -163,6 +163,12 @@ impl<'a> Context<'a> {
         self.test.latest().radius()
     }
 
+    /// How near the best point, in own units, the subgradients must have been taken for a claim that does not
+    /// assume convexity.
+    pub fn nearness(&self) -> f64 {
+        self.test.nearness()
+    }
+
     /// The norm of that aggregate's slope, in own units.
     pub fn slope_norm(&self) -> f64 {
         self.test.latest().norm()

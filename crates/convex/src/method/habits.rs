@@ -26,6 +26,10 @@ pub struct Habits {
     pub takes_feasibility_cuts: bool,
     /// Whether it can [restart](crate::ConvexMethod::restart). Default: no.
     pub can_restart: bool,
+    /// Whether it takes its cuts to lie below the function. If not, the run proves no bound and claims no gap,
+    /// and converges only on an aggregate that the method has [gathered](crate::ConvexMethod::gather) near the
+    /// best point. Default: yes.
+    pub assumes_convexity: bool,
     /// Whether it is still looking for a first point with a value, so that there is nothing to test.
     pub is_seeking: bool,
 }
@@ -42,6 +46,7 @@ impl Default for Habits {
             wants_components: false,
             takes_feasibility_cuts: false,
             can_restart: false,
+            assumes_convexity: true,
             is_seeking: false,
         }
     }

@@ -109,6 +109,14 @@ pub trait ConvexMethod {
         false
     }
 
+    /// For a method that [assumes no convexity](Habits::assumes_convexity): returns whether the subgradients of
+    /// the latest aggregate were all taken within the [`nearness`](Context::nearness) of the best point. If not,
+    /// the method should forget the others, and the run goes on.
+    fn gather(&mut self, context: &mut Context<'_>) -> bool {
+        let _ = context;
+        false
+    }
+
     /// Makes a last attempt before the run stalls for this `cause`. Returns whether there is one to make.
     fn rally(&mut self, context: &mut Context<'_>, cause: Stall) -> bool {
         let _ = (context, cause);

@@ -6,9 +6,6 @@ use ottimo_oracle::Change;
 /// The radius is this fraction of the distance travelled. If a minimizer is no further than that whole
 /// distance, convexity keeps the true error within ten times the gap.
 const REACH: f64 = 0.1;
-/// The radius is at least so long that the first subgradient would lose this many tolerances in it, so
-/// a run cannot converge before its subgradients have largely cancelled.
-const CANCELLATION: f64 = 100.0;
 /// A function is unbounded if a run gets this many times further than its first step. No finite problem
 /// in double precision is scaled so badly.
 const RUNAWAY: f64 = 1e20;
@@ -52,8 +49,9 @@ impl Journey {
         self.first_slope.iter().any(|entry| *entry != 0.0)
     }
 
-    /// Notes that the run has got to `point`, and returns the radius there, in own `units`.
-    pub(super) fn radius_at(&mut self, point: &[f64], units: &[f64], tolerance: f64) -> f64 {
+    /// Notes that the run has got to `point`, and returns the radius there, in own `units`. It is at least so
+    /// long that the first subgradient would lose `fall` in it.
+    pub(super) fn radius_at(&mut self, point: &[f64], units: &[f64], fall: f64) -> f64 {
         for ((travel, start), entry) in self.travel.iter_mut().zip(&self.start).zip(point) {
             *travel = travel.max((entry - start).abs());
         }
@@ -64,8 +62,7 @@ impl Journey {
             kernels::norm(&self.scratch)
         };
         let travelled = norm(&self.travel, |length, unit| length / unit);
-        let discerning =
-            CANCELLATION * tolerance / norm(&self.first_slope, |slope, unit| slope * unit);
+        let discerning = fall / norm(&self.first_slope, |slope, unit| slope * unit);
         let discerning = if discerning.is_finite() { discerning } else { 0.0 };
         self.has_travelled = REACH * travelled >= discerning;
         (REACH * travelled).max(discerning)

@@ -26,6 +26,13 @@ use crate::units::Units;
 
 /// The estimate of an unfinished run covers this many radii, since no probe has tested it.
 const UNFINISHED_RADII: f64 = 100.0;
+/// The first subgradient must lose this many tolerances within the radius, so a run cannot converge before its
+/// subgradients have largely cancelled. Without convexity no probes follow, and they must cancel further.
+const CANCELLATION: f64 = 100.0;
+const UNPROBED_CANCELLATION: f64 = 1e6;
+/// Points are near each other within this many radii, times the root of the tolerance. That is about the
+/// distance in which a curved function changes by the tolerance.
+const NEAR: f64 = 10.0;
 /// The goal of the estimate is sharpened by this factor at a time, and to no less than this share of the
 /// tolerance.
 const SHARPENING: f64 = 0.1;
@@ -84,7 +91,10 @@ impl StoppingTest {
 
     /// Notes that the run has got to `point`, and returns the radius of an estimate there.
     pub(crate) fn radius_at(&mut self, point: &[f64]) -> f64 {
-        let radius = self.journey.radius_at(point, self.units.get(), self.values.tolerance());
+        let share =
+            if self.values.assumes_convexity { CANCELLATION } else { UNPROBED_CANCELLATION };
+        let radius =
+            self.journey.radius_at(point, self.units.get(), share * self.values.tolerance());
         self.least_radius.max(radius)
     }
 
@@ -181,6 +191,11 @@ impl StoppingTest {
     /// The estimate that is small enough.
     pub(crate) fn goal(&self) -> f64 {
         self.sharpness.unwrap_or(1.0) * self.values.tolerance()
+    }
+
+    /// The distance within which subgradients may stand for those at the best point.
+    pub(crate) fn nearness(&self) -> f64 {
+        NEAR * self.values.asked().relative.max(f64::EPSILON).sqrt() * self.latest.radius()
     }
 
     /// Whether a sharper goal would still be above the oracle's errors, and worth reaching.

@@ -12,6 +12,8 @@ pub(crate) struct Values {
     tolerance: Tolerance,
     /// Whether variables may still be added, so that a bound over the present ones proves nothing.
     is_dynamic: bool,
+    /// Whether the cuts are meant to lie below the function. If not, they show neither bounds nor noise.
+    pub(crate) assumes_convexity: bool,
     /// The largest absolute value that the best has had, and that any has had.
     magnitude: f64,
     largest: f64,
@@ -32,6 +34,7 @@ impl Values {
         Self {
             tolerance,
             is_dynamic,
+            assumes_convexity: true,
             magnitude: 0.0,
             largest: 0.0,
             first: f64::INFINITY,
@@ -46,12 +49,15 @@ impl Values {
     /// The values of a new run on the same function. It keeps the function's scale, which its own first
     /// value, near a minimum of zero, would not show.
     pub(crate) fn restarted(&self, tolerance: Tolerance) -> Self {
-        Self { magnitude: self.magnitude, ..Self::new(tolerance, self.is_dynamic) }
+        let Self { magnitude, assumes_convexity, .. } = *self;
+        Self { magnitude, assumes_convexity, ..Self::new(tolerance, self.is_dynamic) }
     }
 
     /// Notes by how much a cut has passed above a value.
     pub(crate) fn observe_excess(&mut self, excess: f64) {
-        self.noise = self.noise.max(excess - self.declared);
+        if self.assumes_convexity {
+            self.noise = self.noise.max(excess - self.declared);
+        }
     }
 
     /// Notes a bound on the minimum that the user or the oracle gave.
@@ -61,7 +67,9 @@ impl Values {
 
     /// Notes a bound on the minimum over the present variables.
     pub(crate) fn raise_lower_bound(&mut self, bound: f64) {
-        self.lower_bound = self.lower_bound.max(bound);
+        if self.assumes_convexity {
+            self.lower_bound = self.lower_bound.max(bound);
+        }
     }
 
     /// Whether the best value has met the bound that the user or the oracle gave.

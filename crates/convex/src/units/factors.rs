@@ -11,6 +11,6 @@ pub fn divide(vector: &mut [f64], factors: &[f64]) {
 }
 
 /// The norm of a `slope` in variables with these `units`.
-pub(crate) fn own_norm(slope: &[f64], units: &[f64]) -> f64 {
+pub fn own_norm(slope: &[f64], units: &[f64]) -> f64 {
     slope.iter().zip(units).map(|(entry, unit)| (entry * unit).powi(2)).sum::<f64>().sqrt()
 }

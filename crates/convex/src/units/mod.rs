@@ -11,8 +11,7 @@ use ottimo_oracle::{Change, Constraint};
 
 pub(crate) use self::blocks::{BLOCK, sums};
 use self::evidence::{Evidence, log2};
-pub(crate) use self::factors::own_norm;
-pub use self::factors::{divide, multiply};
+pub use self::factors::{divide, multiply, own_norm};
 
 /// No unit is further than this many doublings from the typical one: a factor of about 1e12.
 const RANGE: f64 = 40.0;
