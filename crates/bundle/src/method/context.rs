@@ -14,9 +14,6 @@ pub(crate) const NEGLIGIBLE: f64 = 0.01;
 const LENGTHENING: f64 = 3.0;
 /// Lengthenings in a row. Beyond this range of `t`, rounding decides the step.
 const MAX_LENGTHENINGS: usize = 25;
-/// A step that is still futile after this many is held back by the cuts, and not by a full metric. That
-/// would only cost the digits which the aggregate needs to end the run.
-const LENGTHENINGS_IN_A_METRIC: usize = 2;
 
 /// The model of the function around the centre, and the solution of its latest master problem.
 ///
@@ -63,9 +60,10 @@ impl Context<'_> {
     /// Raises `t` from that of the last master until the step is no longer [futile](Self::is_futile), and
     /// returns it. A small prediction at a small `t` proves nothing, so a run converges only through this.
     pub fn lengthen(&mut self) -> Result<f64, Halt> {
-        for lengthenings in 0..MAX_LENGTHENINGS {
+        for _ in 0..MAX_LENGTHENINGS {
+            let slope = self.access.run.slope_norm();
             let is_spent =
-                self.is_blurred() || self.is_futile() && lengthenings >= LENGTHENINGS_IN_A_METRIC;
+                self.is_blurred() || self.is_futile() && self.access.model.wear_metric(slope);
             if is_spent && self.access.model.drop_metric() {
                 self.solve(self.t())?;
             }
@@ -167,13 +165,16 @@ impl Context<'_> {
     }
 
     /// Whether the step is not worth an evaluation: it predicts too little, or what it predicts is
-    /// swamped by the oracle's noise (Kiwiel 2006). Without convexity only near cuts can end a run, so a step
-    /// that is not short is never futile.
+    /// swamped by the oracle's noise (Kiwiel 2006). Without convexity, a step is futile only if a longer one
+    /// would still give a cut that counts as near.
     pub fn is_futile(&self) -> bool {
         let (decrease, Access { model, run, .. }) = (self.predicted_decrease(), &self.access);
-        (decrease <= self.worthwhile_decrease() || decrease < -self.aggregate_error())
-            && (model.assumes_convexity()
-                || model.step_length() <= run.nearness() / (LENGTHENING + 1.0))
+        let (worthwhile, length) =
+            (self.worthwhile_decrease(), || LENGTHENING * model.step_length());
+        let is_short =
+            |length: f64| length < run.nearness() && model.lowering(0.0, length) < worthwhile;
+        (decrease <= worthwhile || decrease < -self.aggregate_error())
+            && (model.assumes_convexity() || is_short(length()))
     }
 
     /// Whether `t` is so large that rounding has decided the step.

@@ -26,6 +26,9 @@ const SPAN_ENTRIES: usize = 300_000;
 const LEAST_SPAN: usize = 60;
 /// A change of the variables costs a new factor of the master, so it waits a call for every so many active rows.
 const ROWS_A_WAIT: usize = 30;
+/// A metric is spent if lengthening this many futile steps has not halved the aggregate. It has then shrunk the
+/// way to the minimum, or costs the digits that the aggregate needs to end the run.
+const FUTILE_STEPS: u32 = 5;
 /// With more active cuts, constraints and bounds than this, a master in the metric costs too much. The
 /// diagonal one holds bounds for free, and keeps its factor.
 const MOST_ROWS: usize = 400;
@@ -48,6 +51,9 @@ pub(crate) struct Metric {
     pricing: Pricing,
     /// The lessons until the variables change next.
     wait: usize,
+    /// The futile steps since the length of the aggregate last halved, and that length.
+    futile_steps: u32,
+    shortest: f64,
     /// The factor by which the metric has scaled the square of the latest change of the slope.
     scale: f64,
     vector: Vec<f64>,
@@ -64,6 +70,8 @@ impl Metric {
             rows: None,
             pricing,
             wait: 0,
+            futile_steps: 0,
+            shortest: f64::INFINITY,
             scale: 1.0,
             vector: Vec::new(),
             images: Default::default(),
@@ -78,6 +86,15 @@ impl Metric {
     /// The length in the metric of the latest master's step.
     pub(crate) fn step_length(&self) -> f64 {
         self.rows.as_ref().map_or(0.0, |rows| kernels::norm(rows.solution().0))
+    }
+
+    /// Notes a futile step whose aggregate has this `slope`, and returns whether there have been too many.
+    pub(crate) fn wear(&mut self, slope: f64) -> bool {
+        if slope < self.shortest / 2.0 {
+            (self.shortest, self.futile_steps) = (slope, 0);
+        }
+        self.futile_steps += 1;
+        self.futile_steps > FUTILE_STEPS
     }
 
     /// Makes the next master read the linear term and all rows again.

@@ -26,7 +26,7 @@ impl Model {
     }
 
     pub(crate) fn has_metric(&self) -> bool {
-        self.solvers.has_metric()
+        self.solvers.metric.is_some()
     }
 
     /// Whether a full metric is in use, or would be worth its work.
@@ -46,6 +46,11 @@ impl Model {
     ) {
         let units = if in_own_units { self.frame.scaling().own_units() } else { &[] };
         self.solvers.teach_metric(units, step, change, self.solution.t, trust);
+    }
+
+    /// Notes a futile step whose aggregate has this `slope`, and returns whether the full metric has had too many.
+    pub(crate) fn wear_metric(&mut self, slope: f64) -> bool {
+        self.solvers.metric.as_mut().is_some_and(|metric| metric.wear(slope))
     }
 
     /// Goes back to the diagonal metric, and returns whether there was a full one.

@@ -64,7 +64,7 @@ pub(super) struct Solvers {
     /// The inverse weights of a quadratic stabilizer; empty until they are read from it.
     weights: Vec<f64>,
     /// The full metric that a method has taught, and whether the latest master has used it.
-    metric: Option<Metric>,
+    pub(super) metric: Option<Metric>,
     has_used_metric: bool,
     /// The scale that earlier metrics have left to the weights, if any, so that `t` keeps its meaning.
     scale: Option<f64>,
@@ -93,10 +93,6 @@ impl Solvers {
 
     pub(super) fn forget_weights(&mut self) {
         self.weights.clear();
-    }
-
-    pub(super) fn has_metric(&self) -> bool {
-        self.metric.is_some()
     }
 
     pub(super) fn teach_metric(

@@ -30,6 +30,10 @@ const UNFINISHED_RADII: f64 = 100.0;
 /// subgradients have largely cancelled. Without convexity no probes follow, and they must cancel further.
 const CANCELLATION: f64 = 100.0;
 const UNPROBED_CANCELLATION: f64 = 1e6;
+/// For the same reason the estimate aims at this share of the tolerance. A run that stalls short of that has
+/// searched around its point for long, and may end on an estimate for this share of the radius.
+const UNPROBED_GOAL: f64 = 0.3;
+const SEARCHED_RADII: f64 = 0.03;
 /// Points are near each other within this many radii, times the root of the tolerance. That is about the
 /// distance in which a curved function changes by the tolerance.
 const NEAR: f64 = 10.0;
@@ -65,6 +69,7 @@ impl StoppingTest {
     /// The test of a run from `start` that has evaluated nothing yet.
     pub(crate) fn new(values: Values, units: Units, start: &[f64]) -> Self {
         Self {
+            sharpness: Some(if values.assumes_convexity { 1.0 } else { UNPROBED_GOAL }),
             values,
             units,
             ending: Ending::OnEither,
@@ -74,7 +79,6 @@ impl StoppingTest {
             is_accepted: false,
             least_gap: f64::INFINITY,
             least_radius: f64::MIN_POSITIVE.sqrt(),
-            sharpness: Some(1.0),
             pace: Pace::new(),
         }
     }
@@ -238,10 +242,12 @@ impl StoppingTest {
 
     fn gaps(&self) -> Gaps {
         let (values, latest) = (&self.values, &self.latest);
+        let has_searched = !values.assumes_convexity && self.sharpness.is_none();
+        let radii = if has_searched { SEARCHED_RADII } else { 1.0 };
         Gaps {
             bounded: values.bounded_gap(),
             // A better point beyond the radius refutes a smaller gap.
-            estimated: latest.gap(1.0).max(latest.value() - values.best()),
+            estimated: latest.gap(radii).max(latest.value() - values.best()),
             declared: values.error_of_best(),
             noise: values.noise(),
             tolerance: values.tolerance(),
