@@ -10,17 +10,9 @@ pub(crate) const NUDGE: f64 = 1.5e-8;
 /// A run that has gone this many times its first step, in `x` or in `f`, is falling without end.
 pub(crate) const ENDLESS: f64 = 1e50;
 
-/// A value that is tiny beside the first may only mean that the start was absurd. A model finds a
-/// valley that leads lower within a few more iterations, so this many are made.
-const CONFIRMATIONS: u32 = 16;
-
 /// The share of the start's size that stands in for that of an `x` near zero. More would let a far
 /// start excuse a poor result.
 const START_SHARE: f64 = 1e-2;
-
-/// In uneven units `x` crawls long after the value has vanished. After this many such iterations, a looser
-/// distance is worth an inspection.
-const CRAWL: u32 = 300;
 
 /// The test of convergence, with the scales that the start gives it.
 pub(crate) struct NormTest {
@@ -29,22 +21,11 @@ pub(crate) struct NormTest {
     start_norm: f64,
     /// How far the first step went, in `x` and in `f`.
     first_step: Option<(f64, f64)>,
-    /// The latest iterates in a row that have a vanished value, and seem near the minimum.
-    streak: u32,
-    /// All that have one, and seem loosely so.
-    crawled: u32,
 }
 
 impl NormTest {
     pub(crate) fn new(tolerance: Tolerance) -> Self {
-        Self {
-            tolerance,
-            start_value: 0.0,
-            start_norm: 0.0,
-            first_step: None,
-            streak: 0,
-            crawled: 0,
-        }
+        Self { tolerance, start_value: 0.0, start_norm: 0.0, first_step: None }
     }
 
     pub(crate) fn begin(&mut self, start: &Point) {
@@ -61,28 +42,14 @@ impl NormTest {
     }
 
     /// Whether the norms of whole vectors suggest a minimum.
-    fn suggests_a_minimum(&mut self, taken: &Move<'_>, curvature: f64) -> bool {
-        let (point, streak) = (taken.to, std::mem::take(&mut self.streak));
-        match self.tolerance {
-            _ if !taken.is_small => false,
-            Tolerance::Relative(tolerance) => {
-                let own_size = norm(&point.x);
-                let size = own_size.max(self.start_norm);
-                let distance = point.gradient_norm / curvature.max(0.0);
-                let near = distance <= tolerance.powf(0.75) * own_size.max(START_SHARE * size);
-                let level = point.gradient_norm * size <= tolerance.sqrt() * point.value.abs();
-                let vanished = point.value.abs() <= tolerance * self.start_value.abs();
-                self.streak = if vanished && near { streak + 1 } else { 0 };
-                self.crawled += u32::from(vanished && distance <= tolerance.sqrt() * size);
-                // A distance or a value at the level of rounding needs no confirmation.
-                let is_spent = distance <= 0.1 * ROUNDING * size
-                    || near && point.value.abs() <= ROUNDING.powi(2) * self.start_value.abs();
-                near && level
-                    || vanished && is_spent
-                    || self.streak > CONFIRMATIONS
-                    || self.crawled > CRAWL
-            }
-            _ => true,
+    fn suggests_a_minimum(&self, taken: &Move<'_>, curvature: f64) -> bool {
+        let point = taken.to;
+        taken.is_small && {
+            let (tolerance, own_size) = (self.tolerance.relative(), norm(&point.x));
+            let size = own_size.max(self.start_norm);
+            let distance = point.gradient_norm / curvature.max(0.0);
+            distance <= tolerance.powf(0.75) * own_size.max(START_SHARE * size)
+                && point.gradient_norm * size <= tolerance.sqrt() * point.value.abs()
         }
     }
 

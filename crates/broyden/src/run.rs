@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use ottimo_core::{Error, Ledger, Method, Objective, Status, validate};
+use ottimo_core::{Error, Ledger, Method, Objective, Stall, Status, validate};
 use ottimo_descent::{Engine, Point, Policy, Tolerance};
 
 use crate::certificate::{Certificate, Report};
+use crate::differences::Differencer;
 use crate::inverse::InverseHessian;
 use crate::kinks::{Access, Kinked};
 use crate::method::Update;
@@ -121,6 +122,17 @@ impl Descent {
         Certificate { gradient_norm: self.smooth.gradient_norm(), threshold }
     }
 
+    /// A step of the smooth method, whose claim stands only if its differences could have refuted it.
+    fn descend(&mut self, f: &mut dyn Objective, ledger: &mut Ledger) -> Result<(), Status> {
+        let outcome = self.smooth.step(f, ledger);
+        let is_blind = |d: &mut Differencer| d.are_blind(ledger.best_point(), ledger.best_value());
+        let differencer = self.smooth.scheme_mut().function.differencer();
+        if outcome == Err(Status::Converged) && differencer.is_some_and(is_blind) {
+            return Err(ledger.stall(Stall::Noise));
+        }
+        outcome
+    }
+
     fn hand_over(&self, ledger: &mut Ledger) -> Stage {
         ledger.forget_ending();
         let (origin, steepest) = ((&self.origin.0[..], self.origin.1), self.smooth.steepest());
@@ -135,9 +147,9 @@ impl<'f> Method<dyn Objective + 'f> for Descent {
         loop {
             let function = &mut self.smooth.scheme_mut().function;
             self.stage = match &mut self.stage {
-                Stage::Smooth => return self.smooth.step(f, ledger),
+                Stage::Smooth => return self.descend(f, ledger),
                 Stage::Wary => {
-                    let outcome = self.smooth.step(f, ledger);
+                    let outcome = self.descend(f, ledger);
                     if !self.origin.1.is_finite() {
                         self.origin.1 = ledger.best_value();
                     }

@@ -4,7 +4,7 @@ use ottimo_core::{Stall, Status};
 
 use crate::evaluator::Evaluator;
 use crate::point::Point;
-use crate::scheme::{Extents, Outlook, Scheme, Source};
+use crate::scheme::{Extents, Leverage, Outlook, Scheme, Source};
 use crate::state::{Checkpoint, Iteration, Phase};
 use crate::stopping::{Decision, Gradient, Neighbourhood, Standing, Trend, Trigger};
 
@@ -21,12 +21,14 @@ impl<S: Scheme<F>, F: ?Sized> Iteration<'_, S, F> {
     pub(crate) fn test_iterate(&mut self, outlook: Outlook, trend: Trend) -> Phase {
         let (state, test) = (&*self.state, &self.state.test);
         let looks_converged = outlook == Outlook::Near;
+        let leverage = || self.scheme.leverage(&state.point, test.travel());
         let gain = -2.0 * state.line.latest().step * state.line.origin().slope;
         if outlook == Outlook::Unbounded {
             Phase::End(Status::Unbounded)
         } else if outlook == Outlook::Flat
             || state.passes_outright()
-            || looks_converged && test.is_evident(&state.point)
+            || state.gradient_is_small()
+                && test.is_evident(&state.point, leverage(), looks_converged)
         {
             self.converge()
         } else if trend == Trend::Stuck {
@@ -218,6 +220,10 @@ impl<S: Scheme<F>, F: ?Sized> Neighbourhood for Surroundings<'_, '_, S, F> {
 
     fn extents(&self, travel: &[f64]) -> Extents {
         self.scheme.extents(self.at, travel)
+    }
+
+    fn leverage(&self, travel: &[f64]) -> Leverage {
+        self.scheme.leverage(self.at, travel)
     }
 
     fn probe(&mut self, step: &[f64], change: &mut [f64]) -> Result<bool, Status> {

@@ -25,7 +25,9 @@ mod tolerance;
 pub use self::engine::Engine;
 pub use self::evaluator::Evaluator;
 pub use self::point::Point;
-pub use self::scheme::{Extents, Judgement, Move, Outlook, Policy, Proposal, Scheme, Source};
+pub use self::scheme::{
+    Extents, Judgement, Leverage, Move, Outlook, Policy, Proposal, Scheme, Source,
+};
 pub use self::stopping::{Pace, ROUNDING, Trend};
 pub use self::tolerance::Tolerance;
 

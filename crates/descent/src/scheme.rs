@@ -99,6 +99,16 @@ pub struct Extents {
     pub travel: Vec<f64>,
 }
 
+/// What the slopes amount to over those lengths: the sum of `|slope| length` over the components. It is a change
+/// of the value, whatever the units of the variables.
+#[derive(Clone, Copy, Debug)]
+pub struct Leverage {
+    /// Over the sizes.
+    pub size: f64,
+    /// Over the travel.
+    pub travel: f64,
+}
+
 /// A family of descents on functions of type `F`.
 ///
 /// A limit may interrupt any evaluation. The call that it interrupts is made again when the run resumes.
@@ -178,6 +188,14 @@ pub trait Scheme<F: ?Sized> {
     /// The extents of a tangent, if the coordinates have come as far as `travel`.
     fn extents(&self, at: &Point, travel: &[f64]) -> Extents {
         Extents { sizes: at.x.iter().map(|x| x.abs()).collect(), travel: travel.to_vec() }
+    }
+
+    /// The leverage of the gradient over those extents. A space with another inner product or other extents
+    /// must replace it.
+    fn leverage(&self, at: &Point, travel: &[f64]) -> Leverage {
+        let over =
+            |lengths: &[f64]| at.gradient.iter().zip(lengths).map(|(g, l)| (g * l).abs()).sum();
+        Leverage { size: over(&at.x), travel: over(travel) }
     }
 
     /// Writes by how much the gradient changes over a step, which it evaluates in `probe`. Returns

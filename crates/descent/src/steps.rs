@@ -7,7 +7,7 @@ use crate::noise::Noise;
 use crate::point::Point;
 use crate::scheme::{Judgement, Move, Proposal, Scheme, Source};
 use crate::state::{Checkpoint, Iteration, Phase};
-use crate::stopping::Trend;
+use crate::stopping::{ROUNDING, Trend};
 
 impl<S: Scheme<F>, F: ?Sized> Iteration<'_, S, F> {
     pub(crate) fn evaluate_start(&mut self) -> Result<(), Status> {
@@ -16,6 +16,10 @@ impl<S: Scheme<F>, F: ?Sized> Iteration<'_, S, F> {
         require_finite(&state.trial, "the start", self.f.ledger)?;
         state.threshold = state.policy.tolerance.threshold(state.trial.gradient_norm);
         state.noise = Noise::new(state.trial.value);
+        if self.scheme.noise_bound(state.trial.value).is_some() {
+            // No difference is shorter than some hundreds of units in the last place.
+            state.test.precision = ROUNDING;
+        }
         self.scheme.begin(&state.trial, state.threshold);
         self.jump_to_trial();
         Ok(())

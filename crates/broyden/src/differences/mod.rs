@@ -8,6 +8,7 @@ mod stencil;
 mod tape;
 
 use ottimo_core::Status;
+use ottimo_descent::ROUNDING;
 
 use self::noise::Noise;
 use self::stencil::Axis;
@@ -208,6 +209,19 @@ impl Differencer {
             };
         }
         Ok(was_wrong)
+    }
+
+    /// Whether the errors of the slopes at `x` could hide a decrease of this `value`, as in a steep valley.
+    ///
+    /// Rounding the point gives each slope an error in proportion to its curvature. A value that is down to that
+    /// rounding, or to what cancellation leaves of its terms, has nothing left to hide.
+    pub(crate) fn are_blind(&self, x: &[f64], value: f64) -> bool {
+        let roots = self.variables.iter().zip(x).map(|(v, x)| v.bend.abs().sqrt() * x.abs());
+        let size = roots.sum::<f64>().powi(2);
+        let (noise, blur) = (self.noise(value), f64::EPSILON * size);
+        let has_cancelled = CLEAR * noise >= blur && value.abs() <= VISIBLE * noise;
+        let is_zero = value.abs() <= (2.0 * ROUNDING).powi(2) * size || has_cancelled;
+        self.steps != Steps::Given && value.abs() < VISIBLE * blur && !is_zero
     }
 
     /// Whether a second difference around `x` fails to grow with the square of its step.

@@ -37,6 +37,12 @@ const FIRST_STEP: f64 = 0.01;
 /// A value that tends to zero gives no scale. This share of the nearby slopes stands in for it.
 const SLOPE_SHARE: f64 = 0.01;
 
+/// At a kink, the gradient at the best point has at least this share of the length of those around it.
+const KINK_SHARE: f64 = 1e-3;
+
+/// Gradients that turn by the radius may change by this share of the scale of values.
+const BEND: f64 = 0.01;
+
 /// The combined gradient may promise this many tolerances over the whole size of the point.
 const REACH: f64 = 100.0;
 
@@ -184,10 +190,12 @@ impl Kinked {
         self.sampler.scale = slope.max(self.first_value - self.best.value);
         let largest = max_norm(&self.sampler.sizes);
         let unit = if largest.is_normal() { largest } else { 1.0 };
+        // The slope of a steep wall is known only from samples beside it, for the others as for this one.
+        let others = self.sampler.scale.max(self.sampler.scaled_norm(&self.steepest));
         let slopes =
             self.best.gradient.iter().zip(&self.steepest).map(|(g, most)| most.max(g.abs()));
         for (size, slope) in self.sampler.sizes.iter_mut().zip(slopes) {
-            let matching = self.sampler.scale / slope / (self.steepest.len() as f64).sqrt();
+            let matching = others / slope / (self.steepest.len() as f64).sqrt();
             *size = size.max(if matching.is_normal() { matching.min(unit) } else { unit });
         }
         self.sampler.difference = f
@@ -301,13 +309,10 @@ impl Kinked {
             self.direction = self.sampler.stray(&vec![0.0; sizes.len()], 1.0);
             return Phase::Probe(f64::NEG_INFINITY);
         };
-        // A smooth wall is as steep as the samples are far, so only the slopes of kinks make a value zero.
+        // The walls of a curved valley turn across the ball, which can cancel the slope of its floor.
+        let bend = if self.sampler.difference == 0.0 { self.radius * steepest } else { 0.0 };
         let is_zero = self.best.value.abs() <= self.resolution(steepest);
-        let steepest = if is_zero && !self.is_spent() {
-            self.samples.steepest_kink(&ball, REACH * self.resolution(1.0)).min(steepest)
-        } else {
-            steepest
-        };
+        let steepest = if is_zero { self.steepness_at_zero(&ball, steepest) } else { steepest };
         let (length, allowance) = (norm(&gradient), self.allowance(steepest, f));
         // Beside slopes that dwarf the value, BFGS gains nothing because of rounding, and that excuses no slope.
         let is_steep = self.scale(steepest) < SLOPE_SHARE * steepest;
@@ -330,7 +335,7 @@ impl Kinked {
             self.direction =
                 gradient.iter().zip(sizes).map(|(g, size)| -g / largest * size).collect();
             Phase::Probe(-dot(&gradient, &gradient) / largest)
-        } else if !(error <= miss) {
+        } else if !(error <= miss) || bend > BEND * self.scale(steepest) {
             self.narrow()
         } else if self.tilt == 0.0 && self.enlarge(&gradient, threshold, self.scale(steepest)) {
             self.measure_sizes(f);
@@ -356,9 +361,23 @@ impl Kinked {
         has_grown
     }
 
-    /// Whether the value is no more than rounding the start can cause.
-    fn is_spent(&self) -> bool {
-        self.best.value.abs() <= ROUNDING.powi(2) * self.first_value.abs()
+    /// The slope that may make the value count as zero, if the longest gradient in the `ball` has this `steepness`.
+    ///
+    /// A smooth wall is as steep as the samples are far, so it counts only for a value that is down to rounding. A
+    /// kink is as steep at the best point as around it, but differences show that only some way off.
+    fn steepness_at_zero(&self, ball: &Ball<'_>, steepness: f64) -> f64 {
+        let (value, own) = (self.best.value.abs(), self.sampler.scaled_norm(&self.best.gradient));
+        if self.sampler.difference > 0.0 {
+            let is_spent = value <= ROUNDING.powi(2) * self.first_value.abs();
+            let kink = || self.samples.steepest_kink(ball, REACH * self.resolution(1.0));
+            if is_spent { steepness } else { kink().min(steepness) }
+        } else if value <= f64::EPSILON * own {
+            steepness
+        } else if own >= KINK_SHARE * steepness {
+            own.min(steepness)
+        } else {
+            0.0
+        }
     }
 
     fn narrow(&mut self) -> Phase {

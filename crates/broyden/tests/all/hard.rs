@@ -123,12 +123,16 @@ fn single_precision_ends_promptly_and_blames_the_noise() {
 }
 
 #[test]
-fn a_singular_minimum_ends_within_hundreds_of_evaluations() {
-    for mut f in [smooth::flat_valley(), smooth::denschnd()] {
-        let report = solve(&mut f);
-        assert!(report.status() == Status::Converged && report.evaluations() < 1000, "{report:?}");
-        assert!(report.value() < 1e-12);
-    }
+fn a_singular_minimum_is_reached_or_soon_given_up() {
+    let report = solve(&mut smooth::denschnd());
+    assert!(report.status() == Status::Converged && report.evaluations() < 1500, "{report:?}");
+    assert!(report.value() < 1e-24);
+    let report = solve(&mut smooth::flat_valley());
+    assert!(
+        report.stall() == Some(Stall::SlowProgress) && report.evaluations() < 100,
+        "{report:?}"
+    );
+    assert!(report.value() < 1e-12);
 }
 
 #[test]

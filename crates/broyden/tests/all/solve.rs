@@ -148,12 +148,15 @@ fn a_huge_first_gradient_does_not_end_the_run_early() {
 
 #[test]
 fn a_singular_minimum_and_one_at_infinity() {
+    let mut claims = 0;
     for seed in 0..8 {
         let mut f = smooth::powell(400, seed).unwrap();
         let start = f.start().to_vec();
-        let report = Lbfgs::new().max_evaluations(6000).minimize(&mut f, &start).unwrap();
-        assert!(report.status() == Status::Converged && report.value() < 1e-8, "{seed}");
+        let report = Lbfgs::new().max_evaluations(12_000).minimize(&mut f, &start).unwrap();
+        assert!(report.status() != Status::EvaluationLimit && report.value() < 1e-20, "{seed}");
+        claims += u32::from(report.status() == Status::Converged);
     }
+    assert!(claims >= 6, "{claims}");
     let vanished = |report: &Report| report.value() < 1e-20;
     solve_by_all(&mut scalar(|x| (1.0 / x, -1.0 / x / x)), &[1.0], None, vanished);
 }

@@ -5,12 +5,11 @@ use ottimo_core::{Stall, Status, kernels};
 use super::alternation::Alternation;
 use super::decision::{Decision, Gradient, NewtonStep, Standing, Trigger};
 use super::neighbourhood::Neighbourhood;
-use super::newton_cg::{MAX_PRODUCTS, NewtonCg};
-use super::thresholds::Thresholds;
+use super::newton_cg::NewtonCg;
+use super::thresholds::{INVISIBLE, Thresholds};
 use super::units;
-use crate::CG_SWEEPS;
 use crate::point::Point;
-use crate::scheme::Policy;
+use crate::scheme::{Leverage, Policy};
 
 /// The steps of inspections in a row that may gain nothing visible before the run ends.
 const MAX_FUTILE: u32 = 3;
@@ -23,13 +22,8 @@ const SWEEPS: u64 = 10;
 /// The extremes of each variable are sampled at so many first iterates, and then at powers of two.
 const FIRST_SAMPLES: u64 = 4;
 
-/// A value lingers if it is not halved in one part in this many of the run. One that comes to 1e-14 at a
-/// steady rate is halved six times in it.
-const LINGERING: u64 = 8;
-
-/// After a fall of more than this many times the value, the first gradients may be those of a region
-/// with other curvatures.
-const MODERATE_FALL: f64 = 1e4;
+/// A variable whose slope has not fallen to this share of its steepest may be in far larger units than it shows.
+const FALLEN: f64 = 1e-6;
 
 /// Judges the iterates of one run.
 #[derive(Clone, Debug)]
@@ -49,11 +43,8 @@ pub(crate) struct StoppingTest {
     inspection: Option<NewtonCg>,
     /// Set from the inspection that refutes a claim until one finds nothing.
     alternation: Option<Alternation>,
-    /// The value when it was last halved, and the iterates by then.
-    halved: f64,
-    halved_at: u64,
-    /// Whether a value that looks like zero has ceased to fall, as on the floor of a valley.
-    has_lingered: bool,
+    /// The relative change of a coordinate that the slopes resolve.
+    pub(crate) precision: f64,
 }
 
 impl StoppingTest {
@@ -70,9 +61,7 @@ impl StoppingTest {
             curvatures: Vec::new(),
             inspection: None,
             alternation: None,
-            halved: f64::INFINITY,
-            halved_at: 0,
-            has_lingered: false,
+            precision: INVISIBLE,
         }
     }
 
@@ -85,11 +74,6 @@ impl StoppingTest {
             self.sample(point);
         }
         self.iterates += 1;
-        if point.value.abs() <= 0.5 * self.halved {
-            (self.halved, self.halved_at) = (point.value.abs(), self.iterates);
-        }
-        let lingers = self.iterates - self.halved_at > self.iterates / LINGERING;
-        self.has_lingered |= lingers && self.thresholds(point.value).looks_zero();
         if let Some(alternation) = &mut self.alternation {
             // A method that forgets at a Newton step is left alone for long if it does well.
             let extra = if self.policy.restarts_after_newton { self.iterates / 2 } else { 0 };
@@ -97,16 +81,24 @@ impl StoppingTest {
         }
     }
 
-    /// Whether every component of the gradient has fallen so far that no inspection is needed.
-    ///
-    /// On a convex quadratic a component is at most `sqrt(2 h fall)` for its curvature `h`, so the
-    /// largest one seen bounds from above what moving that variable can still gain.
-    pub(crate) fn is_evident(&self, point: &Point) -> bool {
-        let ratios = point.gradient.iter().zip(&self.steepest).filter(|(g, _)| **g != 0.0);
-        let share = ratios.map(|(g, steepest)| (g / steepest).powi(2)).fold(0.0, f64::max);
-        let fall = self.first_value - point.value;
-        let is_ordinary = self.curvatures.is_empty() && fall <= MODERATE_FALL * point.value.abs();
-        is_ordinary && fall > 0.0 && share * fall <= self.thresholds(point.value).evident()
+    /// Whether the slopes at `point`, which have this `leverage`, show a minimum with no need for an inspection.
+    /// An offset can make any slope look level, so that counts only if the point also `looks_converged`.
+    pub(crate) fn is_evident(
+        &self,
+        point: &Point,
+        leverage: Leverage,
+        looks_converged: bool,
+    ) -> bool {
+        let thresholds = self.thresholds(point.value);
+        let is_level =
+            looks_converged && thresholds.rules_out_a_valley(leverage.size.max(leverage.travel));
+        (is_level || thresholds.is_spent(leverage))
+            && point.gradient.iter().zip(&self.steepest).all(|(g, most)| g.abs() <= FALLEN * most)
+    }
+
+    /// How far each coordinate has come from the start.
+    pub(crate) fn travel(&self) -> &[f64] {
+        &self.travel
     }
 
     /// The curvature along each variable, as the last inspection measured it.
@@ -228,15 +220,19 @@ impl StoppingTest {
         let mut thresholds = self.thresholds(point.value);
         thresholds.noise = noise;
         thresholds.has_biased_slopes = self.policy.has_biased_slopes;
-        // A refuted claim may be the sign of a valley, and with few variables another Newton step is cheap.
-        thresholds.is_strict = self.has_lingered
-            || self.alternation.is_some()
-            || CG_SWEEPS * curvatures.len() <= MAX_PRODUCTS;
-        NewtonCg::new(thresholds, curvatures, around.extents(&self.travel))
+        NewtonCg::new(
+            thresholds,
+            curvatures,
+            around.extents(&self.travel),
+            around.leverage(&self.travel),
+        )
     }
 
     fn thresholds(&self, value: f64) -> Thresholds {
-        Thresholds::new(self.policy.inspection_tolerance, value, self.reference)
+        let mut thresholds =
+            Thresholds::new(self.policy.inspection_tolerance, value, self.reference);
+        thresholds.precision = self.precision;
+        thresholds
     }
 
     fn sample(&mut self, point: &Point) {

@@ -2,7 +2,7 @@
 
 use ottimo_core::Status;
 
-use crate::scheme::Extents;
+use crate::scheme::{Extents, Leverage};
 
 /// The surroundings of a point, in a flat space or on a manifold.
 pub(crate) trait Neighbourhood {
@@ -14,6 +14,9 @@ pub(crate) trait Neighbourhood {
 
     /// The extents of a tangent, if the coordinates have come as far as `travel`.
     fn extents(&self, travel: &[f64]) -> Extents;
+
+    /// What the slopes amount to over those extents.
+    fn leverage(&self, travel: &[f64]) -> Leverage;
 
     /// Writes by how much the gradient changes over `step`, at the cost of an evaluation. Returns
     /// `false` if the function has no finite value there.

@@ -8,7 +8,7 @@ use super::thresholds::{HARDLY_BEGUN, ROUNDING, Remainder, Thresholds};
 use super::units::{self, CLEAR, Units};
 use crate::CG_SWEEPS;
 use crate::point::Point;
-use crate::scheme::Extents;
+use crate::scheme::{Extents, Leverage};
 
 /// The least and the most energy of a probe, as shares of the scale of values. Between them it is
 /// that of the decrease in question. Less would drown in rounding, and more may not be quadratic.
@@ -21,27 +21,31 @@ const ABOVE_NOISE: f64 = 100.0;
 const RETREAT: f64 = 1e-4;
 
 /// The products for a step that will be taken. With more, a fresh step is the better buy.
-pub(super) const MAX_PRODUCTS: usize = 100;
+const MAX_PRODUCTS: usize = 100;
 
-/// The products that may be spent to confirm a claim. Fewer do where the value has vanished, which bounds
-/// the decrease.
+/// The products that may be spent to confirm a claim.
 const FEW_PRODUCTS: usize = 20;
-const FEWEST_PRODUCTS: usize = 2;
 
-/// With no more variables than this, a full solve is cheap enough to find even the narrowest valley.
-const FEW_VARIABLES: usize = 10;
+/// Rounding on the walls of a valley drowns a short probe along its floor. So where the value looks like zero,
+/// a probe goes this share of the way in which its slope would use the value up, within this share of the point.
+const TOWARDS_ZERO: f64 = 0.3;
+const LONGEST_PROBE: f64 = 1e-5;
+
+/// A variable at zero, or one that has not moved, has at least this share of its other extent as its length.
+const LEAST_LENGTH: f64 = 0.01;
 
 /// The system is solved once the energy of the residual is this share of the decrease found.
 const SOLVED: f64 = 1e-8;
 
 /// No direction counts as flatter than this in the measured units, which keeps the step finite.
-const FLATTEST: f64 = 1e-14;
+const FLATTEST: f64 = 1e-17;
 
 #[derive(Clone, Debug)]
 pub(super) struct NewtonCg {
     thresholds: Thresholds,
     units: Units,
     extents: Extents,
+    leverage: Leverage,
     products: usize,
     /// The factor on the energy of probes, after some have left the domain.
     caution: f64,
@@ -59,12 +63,18 @@ pub(super) struct NewtonCg {
 }
 
 impl NewtonCg {
-    pub(super) fn new(thresholds: Thresholds, curvatures: Vec<f64>, extents: Extents) -> Self {
+    pub(super) fn new(
+        thresholds: Thresholds,
+        curvatures: Vec<f64>,
+        extents: Extents,
+        leverage: Leverage,
+    ) -> Self {
         let [step, offset, change] = [(); 3].map(|()| vec![0.0; curvatures.len()]);
         Self {
             thresholds,
             units: Units::new(curvatures),
             extents,
+            leverage,
             products: 0,
             caution: 1.0,
             step,
@@ -150,27 +160,33 @@ impl NewtonCg {
     }
 
     fn needs_more(&self, left: Remainder, is_negligible: bool) -> bool {
-        let is_due = self.step.len() <= FEW_VARIABLES && self.products < self.step.len();
-        let unseen = if is_due { 0.0 } else { self.thresholds.unseen() };
-        let ignored = unseen.max(SOLVED * self.decrease).max(self.thresholds.noise / ABOVE_NOISE);
-        let is_in_doubt = self.thresholds.is_rounding(left) && !self.thresholds.is_explained(left);
-        let allowed = match is_negligible {
-            true if self.thresholds.has_vanished(left) => FEWEST_PRODUCTS,
-            true => FEW_PRODUCTS,
-            false => MAX_PRODUCTS,
+        let Self { thresholds, .. } = self;
+        let is_wanted = if is_negligible {
+            let is_settled =
+                thresholds.is_zero(left) || thresholds.rules_out_a_valley(left.unexplained);
+            !is_settled && self.products < FEW_PRODUCTS
+        } else {
+            // A step that is lost in rounding is of no use, however well it solves the system.
+            thresholds.is_rounding(left)
+                || self.promise > (SOLVED * self.decrease).max(thresholds.noise / ABOVE_NOISE)
         };
-        !self.is_done
-            && self.promise > if is_in_doubt { 0.0 } else { ignored }
-            && self.products < allowed.min(CG_SWEEPS * self.step.len())
+        is_wanted
+            && !self.is_done
+            && self.promise > 0.0
+            && self.products < MAX_PRODUCTS.min(CG_SWEEPS * self.step.len())
     }
 
     /// One step of conjugate gradients.
     fn advance(&mut self, around: &mut dyn Neighbourhood) -> Result<(), Status> {
         let h = &self.units.curvatures;
         let expected = energy(h, &self.direction, &mut self.change, around);
-        let rounding = CLEAR.powi(2) * energy(h, &self.extents.sizes, &mut self.change, around);
-        let wanted = self.caution * self.probe_energy(self.first_promise).max(rounding);
-        let length = (wanted / expected).sqrt();
+        let size = energy(h, &self.extents.sizes, &mut self.change, around);
+        let mut wanted = self.probe_energy(self.first_promise).max(CLEAR.powi(2) * size);
+        if self.thresholds.looks_zero() {
+            let multiple = TOWARDS_ZERO * self.thresholds.value() / (2.0 * self.promise);
+            wanted = wanted.max((multiple * expected * multiple).min(LONGEST_PROBE.powi(2) * size));
+        }
+        let length = (self.caution * wanted / expected).sqrt();
         self.offset.iter_mut().zip(&self.direction).for_each(|(o, p)| *o = length * p);
         let is_usable = around.probe(&self.offset, &mut self.change)?;
         self.products += 1;
@@ -212,7 +228,8 @@ impl NewtonCg {
     fn remainder(&mut self, gradient: &[f64], around: &dyn Neighbourhood) -> Remainder {
         let (Extents { sizes, travel }, h) = (&self.extents, &self.units.curvatures);
         // A far origin inflates the size of a variable, and a far start its travel.
-        let length = |i: usize| sizes[i].min(travel[i]);
+        let shorter = |i: usize| sizes[i].min(travel[i]);
+        let length = |i: usize| shorter(i).max(LEAST_LENGTH * sizes[i].max(travel[i]));
         let [linear_decrease, unexplained] = [gradient, &self.residual].map(|slopes| {
             self.change
                 .iter_mut()
@@ -226,7 +243,7 @@ impl NewtonCg {
             visible.map(|(i, step)| (i, step / travel[i])).max_by(|a, b| a.1.total_cmp(&b.1))
         };
         let share = |multiple| slowest(multiple).map_or(0.0, |(_, share)| share);
-        let own_energy = |(i, _): (usize, f64)| h[i] * length(i).powi(2) * h.len() as f64;
+        let own_energy = |(i, _): (usize, f64)| h[i] * shorter(i).powi(2) * h.len() as f64;
         let decrease = self.decrease.abs();
         let to_zero = (self.thresholds.value() / decrease).max(1.0);
         Remainder {
@@ -236,6 +253,7 @@ impl NewtonCg {
             slowest_energy: slowest(1.0).map_or(0.0, own_energy),
             linear_decrease,
             unexplained,
+            leverage: self.leverage,
             size: energy(h, sizes, &mut self.change, around),
             travel: energy(h, travel, &mut self.change, around),
         }

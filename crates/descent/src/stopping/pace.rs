@@ -9,7 +9,10 @@ const LEAST_ITERATIONS: u64 = 8192;
 
 /// A value that is this share of the first may be crawling towards zero, once the run has shed its start.
 const TINY: f64 = 1e-12;
-const FIRST_CRAWL: u64 = 64;
+
+/// It crawls if it is not halved in so many iterations, nor in one part in so many of the run. One that has become
+/// tiny at a steady rate is halved five times in that part.
+const LINGERING: u64 = 8;
 
 /// What the pace of a run is at an iterate.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,7 +23,7 @@ pub enum Trend {
     Idle,
     /// They have gone on for far longer.
     Stuck,
-    /// The value is tiny beside the first, and the later half of the run has not gained a factor e.
+    /// The value is tiny beside the first, and has not been halved for some time.
     Crawling,
     /// At the pace of its later half, the run would need millions of iterations.
     TooSlow,
@@ -45,6 +48,9 @@ pub struct Pace {
     /// The last value that was clearly lower, the least norm since, and the iterations since either changed.
     plateau: Least,
     idle: u64,
+    /// The size of the value when it was last halved, and the iteration since which it has had to be again.
+    halved: f64,
+    halved_at: u64,
 }
 
 impl Pace {
@@ -52,7 +58,17 @@ impl Pace {
     pub fn new(patience: u64) -> Self {
         let least = Least { value: f64::INFINITY, gradient_norm: f64::INFINITY };
         let (earlier, plateau) = (least, least);
-        Self { patience, iterations: 0, first_value: 0.0, least, earlier, plateau, idle: 0 }
+        Self {
+            patience,
+            iterations: 0,
+            first_value: 0.0,
+            least,
+            earlier,
+            plateau,
+            idle: 0,
+            halved: f64::INFINITY,
+            halved_at: 0,
+        }
     }
 
     /// Judges each iterate in turn. A change of the value within `noise` is no progress.
@@ -69,7 +85,13 @@ impl Pace {
         } else if gradient_norm < self.plateau.gradient_norm {
             (self.plateau.gradient_norm, self.idle) = (gradient_norm, 0);
         }
+        if value.abs() < 0.5 * self.halved {
+            (self.halved, self.halved_at) = (value.abs(), self.iterations);
+        }
         let trend = self.trend();
+        if trend == Trend::Crawling {
+            self.halved_at = self.iterations;
+        }
         if self.iterations.is_power_of_two() {
             self.earlier = self.least;
         }
@@ -83,13 +105,12 @@ impl Pace {
         let gradient_gain = (earlier.gradient_norm / least.gradient_norm).ln();
         let is_slow = !(value_gain.max(gradient_gain) > 0.5 * iterations as f64 / HORIZON);
         let is_tiny = least.value.abs() <= TINY * self.first_value;
-        let has_doubled = |first: u64| iterations.is_power_of_two() && iterations >= first;
-        if has_doubled(LEAST_ITERATIONS) && is_slow {
+        if iterations.is_power_of_two() && iterations >= LEAST_ITERATIONS && is_slow {
             Trend::TooSlow
         } else if idle > self.patience + (iterations - idle) / 2 {
             // The longer a run, the worse its conditioning and the longer the plateaus that it may cross.
             Trend::Stuck
-        } else if has_doubled(FIRST_CRAWL) && is_tiny && value_gain < 1.0 {
+        } else if is_tiny && iterations - self.halved_at > LINGERING.max(iterations / LINGERING) {
             Trend::Crawling
         } else if idle == self.patience {
             Trend::Idle
@@ -126,7 +147,7 @@ mod tests {
     #[test]
     fn only_a_tiny_value_is_given_up_early() {
         let after = |start: f64| move |k: f64| if k == 1.0 { start } else { 1.0 - 1e-7 * k };
-        assert_eq!(first(Trend::Crawling, after(1e13)), Some(64));
+        assert_eq!(first(Trend::Crawling, after(1e13)), Some(11));
         assert_eq!(first(Trend::Crawling, after(1e3)), None);
         assert_eq!(first(Trend::TooSlow, after(1e3)), Some(8192));
     }

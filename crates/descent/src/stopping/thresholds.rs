@@ -5,19 +5,19 @@
 
 use ottimo_core::line_search::RELATIVE_NOISE;
 
+use crate::scheme::Leverage;
 use crate::tolerance::Tolerance;
 
 /// A change below this share of a number hardly shows in it.
-const INVISIBLE: f64 = 4.0 * f64::EPSILON;
+pub(super) const INVISIBLE: f64 = 4.0 * f64::EPSILON;
 
 /// An inspection finds a lower bound on the decrease left, which must be this far within the
 /// tolerance.
 const MARGIN: f64 = 1e-4;
 
-/// A decrease that the variables promise one at a time is ignored below this share of the tolerance. A
-/// valley must have a larger condition number than its inverse, in the variables' own units, to hide
-/// more than the tolerance.
-const UNSEEN: f64 = 1e-5;
+/// Slopes rule out a valley if they promise at most so many tolerances over the length of the variables.
+/// Only a valley that is as long, and does not level off, would hold all of that.
+const ROOM: f64 = 10.0;
 
 /// The relative change of a coordinate that counts as rounding: some hundreds of units in the last
 /// place.
@@ -26,12 +26,11 @@ pub const ROUNDING: f64 = 1e-13;
 /// Where the point nears zero, this share of the energy of its travel stands in for its own.
 const TRAVEL_SHARE: f64 = 1e-4;
 
-/// A value that tends to zero gives no scale, and that of the start may be absurd. So it must fall
-/// to this share of the other scales, however loose the tolerance.
+/// A value below this share of its fall looks like zero, but so does the floor of a steep valley.
 const VANISHED: f64 = 1e-14;
 
-/// Each variable must then also have at most this share of its travel left.
-const ZERO_SHARE: f64 = 1e-4;
+/// A step accounts for the slopes if it leaves this share of them.
+const LEFT_OVER: f64 = 0.01;
 
 /// A value this far below the energy of the point is zero, or on the floor of a valley that
 /// takes thousands of steps to follow.
@@ -69,6 +68,7 @@ pub(super) struct Remainder {
     pub(super) travel: f64,
     /// `n h[i] length[i]^2`, for the variable with the largest share.
     pub(super) slowest_energy: f64,
+    pub(super) leverage: Leverage,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +78,8 @@ pub(super) struct Thresholds {
     value: f64,
     fall: f64,
     pub(super) noise: f64,
-    /// Whether a value that tends to zero must come down to rounding.
-    pub(super) is_strict: bool,
+    /// The relative change of a coordinate that the slopes resolve.
+    pub(super) precision: f64,
     pub(super) has_biased_slopes: bool,
 }
 
@@ -90,7 +90,7 @@ impl Thresholds {
             value: value.abs(),
             fall: (reference - value).max(0.0),
             noise: 0.0,
-            is_strict: true,
+            precision: INVISIBLE,
             has_biased_slopes: false,
         }
     }
@@ -104,15 +104,26 @@ impl Thresholds {
         self.value.min(self.fall.max(RELATIVE_NOISE * self.value))
     }
 
-    /// The decrease, by one variable at a time, below which nobody looks for a valley. A loose tolerance
-    /// allows a larger error, but no less care in looking for one.
-    pub(super) fn unseen(&self) -> f64 {
-        UNSEEN * self.tolerance.min(Tolerance::DEFAULT) * self.scale()
+    /// Whether slopes that promise this `decrease` leave no room for a valley. A loose tolerance gets only some
+    /// of its saving: it allows a larger error, but calls for no less care in looking for one.
+    pub(super) fn rules_out_a_valley(&self, decrease: f64) -> bool {
+        let tolerance = self.tolerance.min((self.tolerance * Tolerance::DEFAULT).sqrt());
+        decrease <= ROOM * tolerance * self.scale()
     }
 
-    /// As [`unseen`](Self::unseen), for an upper bound. It gives a loose tolerance some of its saving.
-    pub(super) fn evident(&self) -> f64 {
-        self.unseen() * (self.tolerance / Tolerance::DEFAULT).max(1.0).sqrt()
+    /// Whether the value is no more than its slopes make of the rounding of the point.
+    ///
+    /// The walls of a valley inflate every other scale, so no larger value is known to be zero. Only at a
+    /// singular minimum, or at the origin, does the point not settle in its last digits. The value must then be
+    /// what rounding leaves of the fall, and the slopes must put the zero close by.
+    pub(super) fn is_spent(&self, Leverage { size, travel }: Leverage) -> bool {
+        // The fall from a far start says little of the curvature here, but the origin has no other scale.
+        let nearness = (size / travel).powi(2);
+        let fall = if nearness > INVISIBLE { nearness.min(1.0) * self.fall } else { self.fall };
+        let is_close = self.value <= (VANISHED.sqrt() * size).max(ROUNDING * travel);
+        let has_settled = self.value <= (INVISIBLE * size).max(self.precision * size.min(travel));
+        // A value of exactly zero may have a lower one beside it, whatever its slopes.
+        self.value > 0.0 && (has_settled || is_close && self.value <= self.precision.powi(2) * fall)
     }
 
     /// The difference of values that may be an error.
@@ -144,13 +155,8 @@ impl Thresholds {
 
     /// Whether the measured curvatures account for the gradient. Where rounding keeps the gradient from
     /// shrinking, nothing else can rule out a valley.
-    pub(super) fn is_explained(&self, left: Remainder) -> bool {
-        left.unexplained <= MARGIN * self.value || self.is_spent(left)
-    }
-
-    /// Whether the value is too small to hold anything. The walls of a valley inflate every scale.
-    pub(super) fn has_vanished(&self, left: Remainder) -> bool {
-        self.is_spent(left) || !self.is_strict && self.looks_zero()
+    fn is_explained(&self, left: Remainder) -> bool {
+        left.unexplained <= MARGIN * self.value
     }
 
     /// Whether the value is nothing beside its fall.
@@ -158,9 +164,9 @@ impl Thresholds {
         self.value <= self.vanished() * self.fall
     }
 
-    /// Whether a value that only crawls is not worth following.
+    /// Whether a value that only crawls is not worth following, since not even the Newton step promises much of it.
     pub(super) fn is_degenerate(&self, left: Remainder) -> bool {
-        self.value <= DEGENERATE * left.slowest_energy
+        self.value <= DEGENERATE * left.slowest_energy && left.decrease < CREDIBLE * self.value
     }
 
     /// The step would gain little beside the value, and so would a valley.
@@ -173,12 +179,13 @@ impl Thresholds {
             && left.linear_decrease <= in_a_valley * self.value
     }
 
-    /// The value has fallen to zero, and every variable has arrived.
-    fn is_zero(&self, left: Remainder) -> bool {
-        let scale = self.fall.min(left.size.max(TRAVEL_SHARE.powi(3) * left.travel));
-        self.has_vanished(left)
-            && left.decrease.max(self.value) <= self.vanished() * scale
-            && left.share_to_zero <= self.tolerance.sqrt().min(ZERO_SHARE)
+    /// The value has fallen to zero, and every variable has arrived. Cancellation can take it there before
+    /// the slopes, for which the step must then account.
+    pub(super) fn is_zero(&self, left: Remainder) -> bool {
+        let has_cancelled = self.value <= INVISIBLE.powi(2) * left.size
+            && left.decrease <= VANISHED * left.size
+            && left.unexplained <= LEFT_OVER * left.linear_decrease;
+        (self.is_spent(left.leverage) || has_cancelled) && left.share_to_zero <= MARGIN
     }
 
     /// The step would not show in the value or in the point. Far from the origin, hundreds of units in
@@ -188,11 +195,6 @@ impl Thresholds {
         let precision = if has_moved { INVISIBLE } else { ROUNDING };
         left.decrease <= INVISIBLE * self.value
             || left.decrease <= precision.powi(2) * left.size && left.share == 0.0
-    }
-
-    /// The value is no more than rounding the point or the start can cause.
-    fn is_spent(&self, left: Remainder) -> bool {
-        self.value <= ROUNDING.powi(2) * left.size.max(self.fall)
     }
 
     fn vanished(&self) -> f64 {
@@ -214,6 +216,7 @@ mod tests {
         size: 1.0,
         travel: 1.0,
         slowest_energy: 1.0,
+        leverage: Leverage { size: 0.0, travel: 0.0 },
     };
 
     /// At this `value`, after a fall of 1.
@@ -239,20 +242,31 @@ mod tests {
         assert!(!at(1.0).is_negligible(left) && !at(1.0).is_tolerable(left));
     }
 
+    /// The slopes of a parabola of unit size, at this `value`.
+    fn slopes(value: f64) -> Leverage {
+        Leverage { size: 2.0 * value.sqrt(), travel: 2.0 * value.sqrt() }
+    }
+
     #[test]
-    fn a_strict_test_takes_a_zero_down_to_rounding() {
-        let left = |decrease| Remainder { decrease, share: 1e-8, linear_decrease: 1e-8, ..DONE };
-        assert!(!at(1e-16).is_negligible(left(1e-16)) && at(1e-16).is_tolerable(left(1e-16)));
-        assert!(Thresholds { is_strict: false, ..at(1e-16) }.is_negligible(left(1e-16)));
-        assert!(at(1e-27).is_negligible(left(1e-27)));
+    fn a_zero_is_taken_down_to_the_precision_of_the_slopes() {
+        assert!(at(1e-31).is_spent(slopes(1e-31)) && !at(1e-27).is_spent(slopes(1e-27)));
+        assert!(Thresholds { precision: ROUNDING, ..at(1e-27) }.is_spent(slopes(1e-27)));
+        assert!(!at(0.0).is_spent(slopes(1e-40)));
+    }
+
+    #[test]
+    fn a_singular_zero_is_spent_but_the_floor_of_a_valley_is_not() {
+        let at_distance = |distance| Leverage { size: 1e-32 / distance, travel: 1e-32 / distance };
+        assert!(at(1e-32).is_spent(at_distance(1e-8)));
+        assert!(!at(1e-32).is_spent(at_distance(0.5)));
+        assert!(!at(1e-32).is_spent(Leverage { travel: 1e-20, ..at_distance(1e-8) }));
     }
 
     #[test]
     fn a_zero_needs_a_step_that_would_reach_it() {
-        let left = Remainder { decrease: 1e-20, share: 1e-6, linear_decrease: 1e-8, ..DONE };
-        let lax = Thresholds { is_strict: false, ..at(1e-16) };
-        assert!(lax.is_negligible(left));
-        assert!(!lax.is_negligible(Remainder { share_to_zero: 0.01, ..left }));
+        let left = Remainder { share: 1e-6, unexplained: 1e-15, leverage: slopes(1e-31), ..DONE };
+        assert!(at(1e-31).is_zero(left));
+        assert!(!at(1e-31).is_zero(Remainder { share_to_zero: 0.01, ..left }));
     }
 
     #[test]

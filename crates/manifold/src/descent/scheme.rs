@@ -3,7 +3,8 @@
 use ottimo_core::line_search::{Line, Verdict};
 use ottimo_core::{Status, kernels};
 use ottimo_descent::{
-    self as descent, Evaluator, Extents, Judgement, Outlook, Point, Proposal, Scheme, Source,
+    self as descent, Evaluator, Extents, Judgement, Leverage, Outlook, Point, Proposal, Scheme,
+    Source,
 };
 
 use super::method::{Context, Descent, Iterate, Move, Trial};
@@ -257,6 +258,15 @@ impl<M: Manifold + ?Sized, F: Cost + ?Sized> Scheme<F> for Riemannian<'_, M> {
 
     fn project(&self, at: &Point, vector: &mut [f64]) {
         self.space.project(at, vector);
+    }
+
+    fn leverage(&self, at: &Point, travel: &[f64]) -> Leverage {
+        let Extents { sizes, travel } = Scheme::<F>::extents(self, at, travel);
+        let [size, travel] = [sizes, travel].map(|mut lengths| {
+            lengths.iter_mut().zip(&at.gradient).for_each(|(l, g)| *l = l.copysign(*g));
+            self.space.manifold.inner(&at.x, &at.gradient, &lengths).abs()
+        });
+        Leverage { size, travel }
     }
 
     fn extents(&self, at: &Point, travel: &[f64]) -> Extents {

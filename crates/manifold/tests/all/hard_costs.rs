@@ -69,15 +69,20 @@ fn single_precision_ends_promptly_and_blames_the_noise() {
 }
 
 #[test]
-fn a_singular_minimum_ends_within_hundreds_of_evaluations() {
-    for mut f in [smooth::flat_valley(), smooth::denschnd()] {
+fn a_singular_minimum_is_reached_or_soon_given_up() {
+    let solve = |mut f: smooth::Problem| {
         let (space, start) = (Euclidean::new(f.dimension()).unwrap(), f.start().to_vec());
-        let report = Lbfgs::new().minimize(&space, &mut f, &start).unwrap();
-        let has_ended =
-            report.status() == Status::Converged || report.stall() == Some(Stall::SlowProgress);
-        assert!(has_ended && report.evaluations() < 1000, "{report:?}");
-        assert!(report.value() < 1e-11);
-    }
+        Lbfgs::new().minimize(&space, &mut f, &start).unwrap()
+    };
+    let report = solve(smooth::denschnd());
+    assert!(report.status() == Status::Converged && report.evaluations() < 1000, "{report:?}");
+    assert!(report.value() < 1e-24);
+    let report = solve(smooth::flat_valley());
+    assert!(
+        report.stall() == Some(Stall::SlowProgress) && report.evaluations() < 100,
+        "{report:?}"
+    );
+    assert!(report.value() < 1e-11);
 }
 
 #[test]
