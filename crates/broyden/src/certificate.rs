@@ -45,7 +45,7 @@ pub type Report = ottimo_core::Report<Certificate>;
 /// |---|---|
 /// | It promises less than `1e-4 tolerance` times the value, its fall and the size of the point | No variable has over `sqrt(tolerance)` of its way left, and the slopes promise less than 1e-4 of the value over the length of the variables. If the value is below 1e-6 of the size, they must promise less than `tolerance` times it. |
 /// | The value is [zero](#when-a-value-is-zero) | No variable has over 1e-4 of its way left. |
-/// | It is lost in the rounding of the value or of the point | The measured curvatures account for the slopes. |
+/// | It is lost in the rounding of the value or of the point | The measured curvatures account for the slopes, and the value is over 1e-14 of the size of the point. |
 ///
 /// The size of a point is `sum of h[i] x[i]^2` for the curvatures `h`. A variable with over a tenth of its way left resets the fall, since
 /// that was the work of the others. An inspection that finds nothing costs a few evaluations, and at most about 30. It is skipped if every entry of

@@ -23,6 +23,7 @@ fn no_method_claims_a_minimum_while_it_crawls_along_a_valley() {
         "ball/1e8/0118",
         "ball/1e8/0122",
         "ball/1e8/0127",
+        "ball/1e8/0703",
         "hyperboloid/1e8/0102",
         "hyperboloid/1e8/0107",
         "hyperboloid/1e8/0113",
@@ -33,7 +34,7 @@ fn no_method_claims_a_minimum_while_it_crawls_along_a_valley() {
     ];
     let runs =
         runs(Settings { problems: problems.map(String::from).into(), ..Settings::default() });
-    assert_eq!(runs.len(), 13 + 13 * 6);
+    assert_eq!(runs.len(), 13 + 14 * 6);
     for record in &runs {
         assert!(!Fault::FalseEnding.is_in(record), "{} on {}", record.method, record.problem);
     }

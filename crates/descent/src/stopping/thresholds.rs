@@ -156,7 +156,10 @@ impl Thresholds {
     /// Whether the measured curvatures account for the gradient. Where rounding keeps the gradient from
     /// shrinking, nothing else can rule out a valley.
     fn is_explained(&self, left: Remainder) -> bool {
-        left.unexplained <= MARGIN * self.value
+        // Where curved walls dwarf the value, probes turn their slopes by enough to mimic that of the floor.
+        let is_dwarfed = self.value < VANISHED * left.size.min(left.travel)
+            || self.looks_zero() && left.leverage.size > MARGIN * self.value;
+        left.unexplained <= MARGIN * self.value && !is_dwarfed
     }
 
     /// Whether the value is nothing beside its fall.
@@ -275,6 +278,12 @@ mod tests {
             Remainder { decrease: 1e-28, linear_decrease: 1e-13, unexplained: 1e-15, ..DONE };
         assert!(!at(1e-18).is_tolerable(left));
         assert!(Thresholds { has_biased_slopes: true, ..at(1e-18) }.is_tolerable(left));
+    }
+
+    #[test]
+    fn no_step_explains_the_slopes_between_walls_that_dwarf_the_value() {
+        let left = |size| Remainder { linear_decrease: 2.0, size, travel: size, ..DONE };
+        assert!(at(0.1).is_negligible(left(1e10)) && !at(0.1).is_tolerable(left(1e16)));
     }
 
     #[test]
