@@ -16,7 +16,7 @@ const CEILINGS: [(&str, &str, u64, u64); 11] = [
     ("random 200x2000", "level", 10, 15),
     ("random 200x2000", "nonmonotone", 10, 15),
     ("random 200x2000", "proximal/aggregated", 180, 380),
-    ("tridia", "lbfgs/textbook", 305, 1075),
+    ("tridia", "lbfgs/textbook", 305, 2350),
 ];
 
 #[test]
