@@ -19,7 +19,7 @@
 //! # Ok::<(), ottimo_auto::Error>(())
 //! ```
 //!
-//! A small problem goes to the proximal bundle method. A large one starts with a first-order method:
+//! A small problem goes to a bundle method. A large one starts with a first-order method:
 //! the primal-dual method if the oracle [has a linear core](Oracle::has_core), and subgradient steps
 //! if not. The proximal method then finishes where that pays. Every change is decided by counted
 //! work, so results depend neither on the clock nor on the number of threads.

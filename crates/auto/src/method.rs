@@ -15,7 +15,8 @@ use crate::engine::Engine;
 ///
 /// | The oracle | First stage | Then |
 /// |---|---|---|
-/// | Has linear constraints, or has no linear core and at most 500 variables | Proximal | |
+/// | Has at most 500 variables and 4 components, and is expensive or no Lagrangian dual | Variable metric | |
+/// | Otherwise has linear constraints, or has no linear core and at most 500 variables | Proximal | |
 /// | Has no core, and more variables | Subgradient | Proximal, once the last third of the evaluations has gained less than 3e-6 of the value (or the tolerance, if that is larger), and less than the period before. At the latest after about 1,000 evaluations and two a variable. |
 /// | Has a core, several components and no generated rows, with at most 1,000 variables and 20,000 primal entries | Proximal | |
 /// | The same, but larger | Primal-dual | Proximal, once the run has spent `4 s^3` multiplications, where `s` counts the multipliers that are not zero. If the proximal method has not converged after `30 s^3`, the primal-dual method goes on. |

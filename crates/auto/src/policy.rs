@@ -2,7 +2,7 @@
 //!
 //! The constants were chosen on public covering, assignment, Held-Karp and max-cut files.
 
-use ottimo_convex::Method;
+use ottimo_convex::{Method, is_lagrangian};
 use ottimo_core::kernels;
 use ottimo_oracle::Oracle;
 
@@ -11,6 +11,8 @@ const TINY: usize = 100;
 /// Without a core, the proximal method needs no start up to this many variables. On assignment duals,
 /// subgradient steps first make a run of 400 variables three times longer, and one of 1,600 shorter.
 const FEW_VARIABLES: usize = 500;
+/// With more components than this, a full metric saves hardly any calls.
+const FEW_COMPONENTS: usize = 4;
 /// On a dual in components with no more variables and primal entries than this, the proximal method
 /// ends in a dozen calls, before the primal-dual method has its sixth digit.
 const SMALL_PROGRAM: (usize, usize) = (1000, 20_000);
@@ -42,6 +44,9 @@ const STARTING_CALLS: u64 = 250;
 /// The method of the first stage, and its term.
 pub(crate) fn opening(oracle: &dyn Oracle) -> (Method, Term) {
     let (variables, entries) = (oracle.dimension(), oracle.primal_dimension());
+    if suits_metric(oracle) {
+        return (Method::VariableMetric, Term::Unlimited);
+    }
     let Some(first_order) = first_order(oracle) else { return (Method::Proximal, Term::Unlimited) };
     let is_small = match (oracle.has_core(), oracle.is_dynamic()) {
         (false, false) if variables <= FEW_VARIABLES => return (Method::Proximal, Term::Unlimited),
@@ -63,7 +68,7 @@ pub(crate) fn opening(oracle: &dyn Oracle) -> (Method, Term) {
 /// The method that can take over from `method`.
 pub(crate) fn successor(method: Method, oracle: &dyn Oracle) -> Option<Method> {
     match method {
-        Method::Proximal => first_order(oracle),
+        Method::Proximal | Method::VariableMetric => first_order(oracle),
         Method::Subgradient if oracle.has_core() => Some(Method::PrimalDual),
         Method::PrimalDual if oracle.components() <= 1 && oracle.dimension() > DENSE_VARIABLES => {
             None
@@ -75,6 +80,13 @@ pub(crate) fn successor(method: Method, oracle: &dyn Oracle) -> Option<Method> {
 fn first_order(oracle: &dyn Oracle) -> Option<Method> {
     let method = if oracle.has_core() { Method::PrimalDual } else { Method::Subgradient };
     (oracle.domain().constraints().is_empty() && !oracle.is_expensive()).then_some(method)
+}
+
+/// Whether a full metric saves more than it costs. It makes a master a few times dearer. That pays on curved
+/// functions, where it halves the calls. On a dual it saves a quarter at best, so the calls must be dear.
+fn suits_metric(oracle: &dyn Oracle) -> bool {
+    let saves_work = !is_lagrangian(oracle) || oracle.is_expensive() && !oracle.is_dynamic();
+    saves_work && oracle.dimension() <= FEW_VARIABLES && oracle.components() <= FEW_COMPONENTS
 }
 
 /// Whether the proximal method can compete with a core. It cannot with one dense cut a call, nor where

@@ -5,7 +5,7 @@ use ottimo_auto::{
     Auto, Cancellation, Constraint, Control, Domain, Failure, Limits, Method, Oracle, Report, Run,
     Status, oracle,
 };
-use ottimo_bundle::Proximal;
+use ottimo_bundle::{Proximal, VariableMetric};
 use ottimo_problems::assignment::Assignment;
 use ottimo_problems::max_cut::MaxCut;
 use ottimo_problems::set_cover::SetCover;
@@ -13,7 +13,7 @@ use ottimo_test_problems::classic;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use Method::{PrimalDual, Proximal as Bundle, Subgradient};
+use Method::{PrimalDual, Proximal as Bundle, Subgradient, VariableMetric as Metric};
 
 fn methods(report: &Report) -> Vec<Method> {
     let stages = report.certificate().stages();
@@ -97,7 +97,7 @@ fn a_run_can_be_shared_between_threads() {
     let problem = &classic::all()[0];
     let run: Run = Auto::new().start(problem, &problem.start()).unwrap();
     check(&run);
-    assert_eq!((run.report().status(), methods(&run.report())), (Status::Running, vec![Bundle]));
+    assert_eq!((run.report().status(), methods(&run.report())), (Status::Running, vec![Metric]));
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn the_classic_problems_reach_their_published_minima() {
         let start = problem.start();
         let report = Auto::new().minimize(&mut problem, &start).unwrap();
         assert_solved(&report, problem.minimum());
-        let first = if start.len() <= 50 { Bundle } else { Subgradient };
+        let first = if start.len() <= 50 { Metric } else { Subgradient };
         assert_eq!(methods(&report)[0], first, "{}", problem.name());
     }
 }
@@ -292,8 +292,8 @@ fn a_stalled_method_is_relieved_once() {
     let mut shor = classic::all().into_iter().find(|problem| problem.name() == "Shor").unwrap();
     let start = shor.start();
     let report = Auto::new().tolerance(0.0).minimize(&mut shor, &start).unwrap();
-    assert_eq!((report.status(), methods(&report)), (Status::Stalled, vec![Bundle, Subgradient]));
-    let alone = Proximal::new().tolerance(0.0).minimize(&mut shor, &start).unwrap();
+    assert_eq!((report.status(), methods(&report)), (Status::Stalled, vec![Metric, Subgradient]));
+    let alone = VariableMetric::new().tolerance(0.0).minimize(&mut shor, &start).unwrap();
     assert!((report.value() - shor.minimum()).abs() < 1e-9 && report.value() <= alone.value());
     assert!(report.certificate().gap() <= alone.certificate().gap());
 }

@@ -47,6 +47,16 @@ fn an_expensive_oracle_gets_no_first_order_stage() {
 }
 
 #[test]
+fn a_full_metric_is_for_few_components() {
+    for (components, expected) in [(1, Method::VariableMetric), (5, Method::Proximal)] {
+        let mut f = Sum::new(vec![EXACT; components]).unwrap();
+        let report = Auto::new().minimize(&mut f, &[0.0, 4.0, -2.0]).unwrap();
+        assert_eq!(report.certificate().stages()[0].method(), expected);
+        assert!(report.value() <= (1.0 + 1e-6) * components as f64);
+    }
+}
+
+#[test]
 fn a_run_asks_for_smaller_errors_before_it_stalls() {
     let solve = |can_tighten| {
         let term = Distance { error: 0.01, can_tighten, ..EXACT };

@@ -38,9 +38,10 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
         .map(|problem| (problem.name().to_owned(), problem))
         .collect();
     if context.size() == Size::Full {
-        problems.extend(
-            classic::chains(10_000).map(|problem| (format!("{} x10", problem.name()), problem)),
-        );
+        for factor in [10, 100] {
+            let named = |problem: Classic| (format!("{} x{factor}", problem.name()), problem);
+            problems.extend(classic::chains(1000 * factor).map(named));
+        }
     }
     for (name, problem) in problems {
         let task = Task::new(context, &name, problem.start(), problem.minimum());

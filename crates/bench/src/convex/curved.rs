@@ -2,19 +2,15 @@
 
 use ottimo_test_problems::curved;
 
-use super::{Method, Task, methods, seeded_name};
+use super::{Task, methods, seeded_name};
 use crate::{Context, Error, Size, Suite};
 
 pub(super) const SUITE: Suite = Suite {
     name: "curved",
     about: "maxima of quadratics, largest eigenvalues, lasso and hinge, with one cut a call",
-    methods: || methods::names(&unconfined()),
+    methods: || methods::names(&methods::unconfined()),
     run,
 };
-
-fn unconfined() -> Vec<Method> {
-    methods().into_iter().filter(|method| !method.needs_box).collect()
-}
 
 fn run(context: &mut Context) -> Result<(), Error> {
     let sizes = if context.size() == Size::Tour { &curved::SIZES[..1] } else { &curved::SIZES };
@@ -23,7 +19,7 @@ fn run(context: &mut Context) -> Result<(), Error> {
             for problem in curved::of_size(n, seed)? {
                 let name = seeded_name(&problem, seed);
                 let task = Task::new(context, &name, problem.start(), problem.minimum());
-                task.run_all(context, &unconfined(), || problem.clone())?;
+                task.run_all(context, &methods::unconfined(), || problem.clone())?;
             }
         }
     }

@@ -102,6 +102,11 @@ pub fn methods() -> Vec<Method> {
         .with_borrow(|registered| own.chain(added).chain(registered.iter().cloned()).collect())
 }
 
+/// The methods that need no compact domain.
+pub(super) fn unconfined() -> Vec<Method> {
+    methods().into_iter().filter(|method| !method.needs_box).collect()
+}
+
 /// The methods for a Lagrangian dual, the command's default first.
 pub(super) fn for_duals() -> Vec<Method> {
     [vec![ottimo_auto::Method::Auto.into()], methods()].concat()

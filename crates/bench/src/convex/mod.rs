@@ -7,6 +7,7 @@ mod curved;
 mod learning;
 mod max_cut;
 mod methods;
+mod polyhedral;
 mod reference;
 mod set_cover;
 mod subgradient;
@@ -29,6 +30,7 @@ pub(crate) const SUITES: &[Suite] = &[
         run: classic::run,
     },
     curved::SUITE,
+    polyhedral::SUITE,
     Suite {
         name: "set-cover",
         about: "Lagrangian duals of set covering",

@@ -1,4 +1,4 @@
-//! Oracle calls by method and by family: those to 1e-6, and those of the whole run.
+//! Oracle calls by method and by family: those to 1e-6, those of the whole run, and their own time.
 
 use ottimo_core::Status;
 
@@ -9,20 +9,24 @@ use crate::table::{Table, number, or_dash};
 
 const ACCURACY: &str = "1e-6";
 
-/// The calls to the accuracy and those of the whole run, if the run reached the accuracy.
-fn calls(record: &Record) -> Option<[f64; 2]> {
-    Some([record.evaluations_to(ACCURACY)? as f64, record.evaluations as f64])
+/// The calls to the accuracy, those of the whole run, and the solver's own microseconds a call.
+type Costs = [f64; 3];
+
+/// The costs of a run that reached the accuracy.
+fn costs(record: &Record) -> Option<Costs> {
+    let (calls, own) = (record.evaluations as f64, record.seconds - record.evaluation_seconds);
+    Some([record.evaluations_to(ACCURACY)? as f64, calls, 1e6 * own / calls])
 }
 
-/// The geometric means of both columns.
-fn means(pairs: &[[f64; 2]]) -> [String; 2] {
-    [0, 1].map(|column| or_dash(geometric_mean(pairs.iter().map(|pair| pair[column])), number))
+/// The geometric mean of each cost.
+fn means(runs: &[Costs]) -> [String; 3] {
+    std::array::from_fn(|k| or_dash(geometric_mean(runs.iter().map(|costs| costs[k])), number))
 }
 
 /// For each method, how its runs ended, and the means of its calls over the problems that it solves.
 pub(super) fn totals(records: &[&Record]) -> Table {
     let row = |(method, records): (&String, Vec<&Record>)| {
-        let solved: Vec<[f64; 2]> = records.iter().copied().filter_map(calls).collect();
+        let solved: Vec<Costs> = records.iter().copied().filter_map(costs).collect();
         let converged = records.iter().filter(|record| record.status == Status::Converged.name());
         let off = converged.clone().filter(|record| record.error.map(f64::abs) > Some(CLEARLY));
         let counts = [records.len(), solved.len(), converged.count(), off.count()];
@@ -36,6 +40,7 @@ pub(super) fn totals(records: &[&Record]) -> Table {
         "but over 1e-5 off",
         "mean calls to 1e-6",
         "of the whole run",
+        "own us a call",
     ];
     let methods = group_by(records.iter().copied(), |record| &record.method);
     Table {
@@ -67,19 +72,28 @@ pub(super) fn ratios(records: &[&Record]) -> Table {
             let others = || records.iter().copied().filter(|record| belongs(record));
             let ratio = |run: &&Record| {
                 let theirs = others().filter(|other| other.problem == run.problem);
-                let fewest =
-                    theirs.filter_map(calls).reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])?;
-                calls(run).map(|own| [own[0] / fewest[0], own[1] / fewest[1]])
+                let fewest = theirs
+                    .filter_map(costs)
+                    .reduce(|a, b| std::array::from_fn(|k| a[k].min(b[k])))?;
+                costs(run).map(|own| std::array::from_fn(|k| own[k] / fewest[k]))
             };
             for (family, runs) in groups.iter().filter(|_| others().next().is_some()) {
-                let ratios: Vec<[f64; 2]> = runs.iter().filter_map(ratio).collect();
+                let ratios: Vec<Costs> = runs.iter().filter_map(ratio).collect();
                 let names =
                     [method, baseline, family, &format!("{} of {}", ratios.len(), runs.len())];
                 rows.push([&names.map(String::from)[..], &means(&ratios)].concat());
             }
         }
     }
-    let header = ["calls of", "over those of", "problems", "both solve", "to 1e-6", "whole run"];
+    let header = [
+        "calls of",
+        "over those of",
+        "problems",
+        "both solve",
+        "to 1e-6",
+        "whole run",
+        "own time a call",
+    ];
     Table { header: header.map(String::from).into(), rows, names: 3 }
 }
 

@@ -32,7 +32,7 @@ pub fn text(records: &[Record]) -> String {
 fn measurements(suite: &str, records: &[&Record]) -> Vec<Table> {
     match suite {
         disguised::NAME => disguised::tables(records),
-        "classic" | "curved" | "nonconvex" => {
+        "classic" | "curved" | "polyhedral" | "nonconvex" => {
             vec![Table::of_records(records), calls::totals(records), calls::ratios(records)]
         }
         _ => vec![Table::of_records(records)],

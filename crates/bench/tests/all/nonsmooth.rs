@@ -1,4 +1,4 @@
-//! The suites `curved` and `nonconvex`, and the minima that their generators claim.
+//! The suites `curved`, `polyhedral` and `nonconvex`, and the minima that their generators claim.
 
 use indicatif::ProgressBar;
 use ottimo_bench::nonconvex::{LOWER_NEARBY, lower_nearby};
@@ -33,7 +33,12 @@ fn assert_solved(records: &[Record], count: usize) {
 
 #[test]
 fn curved_problems_are_solved_to_their_constructed_minima() {
-    assert_solved(&run("curved", &["proximal"], &["/10/", "/30/6"]), 15);
+    assert_solved(&run("curved", &["proximal", "variable-metric"], &["/10/", "/30/6"]), 30);
+}
+
+#[test]
+fn duals_with_one_cut_a_call_reach_the_minima_of_their_components() {
+    assert_solved(&run("polyhedral", &["variable-metric"], &["/30/"]), 10);
 }
 
 #[test]
