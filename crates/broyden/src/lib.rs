@@ -50,6 +50,7 @@ mod inverse;
 mod kinks;
 mod lbfgs;
 mod lbroyden;
+mod leg;
 pub mod method;
 #[cfg(feature = "dense")]
 mod newton;
@@ -77,6 +78,7 @@ pub use differences::Differences;
 pub use inverse::InverseHessian;
 pub use lbfgs::{InitialMatrix, Lbfgs};
 pub use lbroyden::LBroyden;
+pub use leg::Leg;
 pub use method::Update;
 #[cfg(feature = "dense")]
 pub use newton::Newton;

@@ -35,8 +35,8 @@ const PATIENCE: u64 = 20;
 /// # Ok::<(), ottimo_broyden::Error>(())
 /// ```
 pub struct Run {
-    engine: Descent,
-    ledger: Ledger,
+    pub(crate) engine: Descent,
+    pub(crate) ledger: Ledger,
 }
 
 impl Run {
@@ -65,7 +65,10 @@ impl Run {
         let origin = (if settings.kinks { start.clone() } else { Vec::new() }, f64::NAN);
         let smooth = Engine::new(scheme, policy, Point::new(start, components));
         let tolerance = settings.tolerance.relative().min(Tolerance::DEFAULT);
-        Ok(Self { engine: Descent { smooth, stage, origin, tolerance }, ledger })
+        Ok(Self {
+            engine: Descent { smooth, stage, pauses_at_a_kink: false, origin, tolerance },
+            ledger,
+        })
     }
 
     ottimo_core::run_methods!(|f: &mut (impl Objective + ?Sized)| &mut f as &mut dyn Objective => Report);
@@ -94,19 +97,22 @@ impl fmt::Debug for Run {
 }
 
 /// The descent loop, for functions of the right dimension, and what follows it at a kink.
-struct Descent {
-    smooth: Engine<QuasiNewton>,
-    stage: Stage,
+pub(crate) struct Descent {
+    pub(crate) smooth: Engine<QuasiNewton>,
+    pub(crate) stage: Stage,
+    pub(crate) pauses_at_a_kink: bool,
     /// The start of a run that may meet kinks, and its value.
-    origin: (Vec<f64>, f64),
+    pub(crate) origin: (Vec<f64>, f64),
     /// The tolerance at a kink. The error there falls only as fast as it, so a loose one is not taken over.
-    tolerance: f64,
+    pub(crate) tolerance: f64,
 }
 
-enum Stage {
+pub(crate) enum Stage {
     Smooth,
     /// As `Smooth`, on a function that may have kinks.
     Wary,
+    /// Another method may lower the best point before the run goes on from it.
+    AtAKink,
     /// The smooth method claims convergence, which a kink within its differences would void.
     Claimed,
     Confirmed,
@@ -114,7 +120,7 @@ enum Stage {
 }
 
 impl Descent {
-    fn certificate(&self, _: &Ledger) -> Certificate {
+    pub(crate) fn certificate(&self, _: &Ledger) -> Certificate {
         if let Stage::Kinked(kinked) = &self.stage {
             return kinked.certificate;
         }
@@ -155,10 +161,17 @@ impl<'f> Method<dyn Objective + 'f> for Descent {
                     }
                     match outcome {
                         Err(Status::Converged) => Stage::Claimed,
+                        Err(Status::Stalled)
+                            if self.pauses_at_a_kink && self.smooth.scheme().has_met_a_kink =>
+                        {
+                            self.stage = Stage::AtAKink;
+                            return outcome;
+                        }
                         Err(Status::Stalled) => self.hand_over(ledger),
                         outcome => return outcome,
                     }
                 }
+                Stage::AtAKink => self.hand_over(ledger),
                 Stage::Claimed => {
                     let x = ledger.best_point().to_vec();
                     let is_void = function.hides_a_kink(&x, f, ledger)?;

@@ -61,6 +61,7 @@ pub(crate) struct QuasiNewton {
     /// Whether the differences at the iterate have been checked, and found right.
     is_revised: bool,
     revisions: u32,
+    pub(crate) has_met_a_kink: bool,
 }
 
 impl QuasiNewton {
@@ -84,6 +85,7 @@ impl QuasiNewton {
             extra_trials: 0.0,
             is_revised: false,
             revisions: 0,
+            has_met_a_kink: false,
         }
     }
 
@@ -219,6 +221,7 @@ impl<'f> Scheme<dyn Objective + 'f> for QuasiNewton {
                 return Ok(None);
             }
         } else if is_at_a_kink {
+            self.has_met_a_kink = true;
             return Err(Status::Stalled);
         }
         match &mut self.path {

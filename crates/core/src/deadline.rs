@@ -117,6 +117,10 @@ impl Deadline {
 pub struct Interrupted(Status);
 
 impl Interrupted {
+    /// The answer to an evaluation that needs other work first. The step ends as
+    /// [`Cancelled`](Status::Cancelled), and the next one asks again.
+    pub const DEFERRED: Self = Self(Status::Cancelled);
+
     /// [`TimeLimit`](Status::TimeLimit) or [`Cancelled`](Status::Cancelled).
     pub fn status(self) -> Status {
         self.0
