@@ -2,6 +2,7 @@
 
 use ottimo_broyden::Lbfgs;
 use ottimo_core::{Error, Objective, Status};
+use ottimo_local::Local;
 use ottimo_oracle::try_from_fn;
 
 use super::{WOLFE_BFGS, wolfe_bfgs};
@@ -18,6 +19,11 @@ pub(super) struct Method {
 /// Each method on its defaults. The times of the peers are compared with those of the first.
 pub(super) fn methods() -> Vec<Method> {
     vec![
+        convex_method!("variable-metric", ottimo_bundle::VariableMetric::new().convex(false))
+            .into(),
+        Method::new("local", |f, task| {
+            Ok(Local::new().limits(task.limits).minimize(f, &task.start)?.status())
+        }),
         Method::new("lbfgs/kinks", |f, task| {
             Ok(Lbfgs::new().kinks(true).limits(task.limits).minimize(f, &task.start)?.status())
         }),
