@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use ottimo_auto::Auto;
 use ottimo_broyden::{Broyden, Hybrid, LBroyden, Lbfgs, Newton, Preserving, SteepestDescent};
-use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion};
+use ottimo_bundle::{CuttingPlane, Level, Nonmonotone, Proximal, TrustRegion, VariableMetric};
 use ottimo_core::{Failure, Report, objective};
+use ottimo_local::Local;
 use ottimo_manifold::{self as manifold, Cloud, Mean, Median, PoincareBall, Stiefel};
 use ottimo_oracle::{self as oracle, Constraint, Domain, Lagrangian, Oracle, Sense};
 use ottimo_subgradient::Subgradient;
@@ -28,7 +29,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     run!((&mut convex, &START):
         "proximal" Proximal::new(), "level" Level::new(), "nonmonotone" Nonmonotone::new(),
         "trust-region" Proximal::new().stabilizer(TrustRegion::new()), "cutting-plane" CuttingPlane::new(),
-        "subgradient" Subgradient::new(), "volume" Subgradient::volume(), "auto" Auto::new());
+        "subgradient" Subgradient::new(), "volume" Subgradient::volume(), "auto" Auto::new(),
+        "variable-metric" VariableMetric::new(), "nonconvex" VariableMetric::new().convex(false));
+    let local = Local::new().bounds(&lower, &upper);
+    found.insert("default", facts(local.minimize(&mut objective::from_fn(4, kinks), &START)?));
     run!((&mut smooth, &START):
         "lbfgs" Lbfgs::new(), "bfgs" Broyden::new(), "lbroyden" LBroyden::new(), "hybrid" Hybrid::new(),
         "preserving" Preserving::new(), "newton" Newton::new(), "steepest-descent" SteepestDescent::new(),

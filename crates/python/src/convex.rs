@@ -2,6 +2,7 @@
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use ottimo_auto::{Method, solver};
+use ottimo_bundle::VariableMetric;
 use ottimo_core::{Cancellation, Error, Limits, Objective};
 use ottimo_oracle::{self as oracle, Constraint, Domain, Oracle};
 use pyo3::prelude::*;
@@ -35,16 +36,20 @@ pub(crate) fn minimize_convex<'py>(
         }
         None => Domain::free(start.len()),
     };
-    for rows in options.take::<Vec<Rows<'_>>>("constraints")?.unwrap_or_default() {
-        for constraint in rows.constraints()? {
-            domain = domain.with(constraint).map_err(bad_input)?;
-        }
+    for constraint in constraints(&options)? {
+        domain = domain.with(constraint).map_err(bad_input)?;
     }
     let solver = Solver::new(&options, function.shape())?;
     let f =
         oracle::try_from_fn(start.len(), move |x, subgradient| function.evaluate(x, subgradient));
     let finished = detached(py, || solver.solve(&mut f.within(domain)?, &start, None));
     finished.map_err(bad_input)?(py, None)
+}
+
+/// Takes the linear constraints from the `options`.
+pub(crate) fn constraints(options: &Options<'_>) -> PyResult<Vec<Constraint>> {
+    let sets = options.take::<Vec<Rows<'_>>>("constraints")?.unwrap_or_default();
+    Ok(sets.iter().map(Rows::constraints).collect::<PyResult<Vec<_>>>()?.concat())
 }
 
 /// A matrix by compressed rows, with the lower and upper limits of the rows.
@@ -84,6 +89,7 @@ pub(crate) type Finished =
 /// A method with its options, in a form that needs no GIL.
 pub(crate) struct Solver {
     method: Method,
+    is_convex: bool,
     options: ottimo_auto::Options,
     watch: Watch,
 }
@@ -93,6 +99,13 @@ impl Solver {
     pub(crate) fn new(options: &Options<'_>, shape: &[usize]) -> PyResult<Self> {
         let unknown = || Error::input(format!("there is no convex method `{}`", options.method));
         let method = Method::from_name(&options.method).ok_or_else(unknown).map_err(bad_input)?;
+        let is_convex = options.take("convex")?.unwrap_or(true);
+        if !is_convex && method != Method::VariableMetric {
+            return Err(bad_input(format!(
+                "the method \"{}\" needs a convex function: with `convex=False`, use \"variable-metric\"",
+                method.name()
+            )));
+        }
         let mut shared = ottimo_auto::Options::default();
         let tolerance = &mut shared.tolerance;
         tolerance.relative = options.take("tolerance")?.unwrap_or(tolerance.relative);
@@ -100,7 +113,8 @@ impl Solver {
         tolerance.known_lower_bound =
             options.take("known_lower_bound")?.unwrap_or(tolerance.known_lower_bound);
         shared.limits = options.limits(Limits::new())?;
-        let solver = Self { method, options: shared, watch: Watch::new(options, shape)? };
+        let solver =
+            Self { method, is_convex, options: shared, watch: Watch::new(options, shape)? };
         options.finish().map(|()| solver)
     }
 
@@ -110,16 +124,17 @@ impl Solver {
         start: &[f64],
         cancellation: Option<&Cancellation>,
     ) -> Result<Finished, Error> {
-        let mut run = solver(self.method).start_with(self.options, f, start)?;
+        let solver = match self.is_convex {
+            true => solver(self.method),
+            false => Box::new(VariableMetric::new().convex(false)),
+        };
+        let mut run = solver.start_with(self.options, f, start)?;
         cancellation.inspect(|cancellation| run.set_cancellation(cancellation));
         let report = run.finish_observed(f, |progress| self.watch.observe(progress));
         Ok(Box::new(move |py, raised| {
             let fields = outcome::fields(py, &report, raised.or(self.watch.raised))?;
-            let (found, certificate) = (report.certificate(), PyDict::new(py));
-            certificate.set_item("gap", found.gap())?;
-            certificate.set_item("gap_is_proven", found.gap_is_proven())?;
-            certificate.set_item("lower_bound", found.lower_bound())?;
-            fields.set_item("certificate", certificate)?;
+            let found = report.certificate();
+            outcome::certify_by_cuts(&fields, found, self.is_convex)?;
             fields.set_item("primal", PyArray1::from_slice(py, found.primal()))?;
             Ok(fields)
         }))

@@ -12,7 +12,9 @@ mod function;
 mod inverse;
 mod job;
 mod lagrangian;
+mod local;
 mod outcome;
+mod sampled;
 mod smooth;
 mod space;
 mod threads;
@@ -29,6 +31,7 @@ mod _native {
         files::bound,
         inverse::InverseHessian,
         lagrangian::lagrangian,
+        local::minimize_local,
         smooth::minimize_smooth,
         space::Space,
     };

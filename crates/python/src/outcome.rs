@@ -44,6 +44,23 @@ pub(crate) fn certify(fields: &Fields<'_>, gradient_norm: f64, threshold: f64) -
     fields.set_item("certificate", certificate)
 }
 
+/// Adds the certificate of a bundle or subgradient method.
+pub(crate) fn certify_by_cuts(
+    fields: &Fields<'_>,
+    found: &ottimo_auto::Certificate,
+    is_convex: bool,
+) -> PyResult<()> {
+    let certificate = PyDict::new(fields.py());
+    certificate.set_item("gap", found.gap())?;
+    certificate.set_item("gap_is_proven", found.gap_is_proven())?;
+    certificate.set_item("lower_bound", found.lower_bound())?;
+    if !is_convex {
+        certificate.set_item("radius", found.radius())?;
+        certificate.set_item("aggregate_length", found.aggregate_length())?;
+    }
+    fields.set_item("certificate", certificate)
+}
+
 /// The fields of a run on a manifold.
 pub(crate) fn on_manifold<'py>(
     py: Python<'py>,

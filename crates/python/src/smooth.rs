@@ -1,13 +1,11 @@
 //! The quasi-Newton methods.
 
-use std::cell::RefCell;
-
 use numpy::PyArray1;
 use ottimo_broyden::{
     Broyden, Differences, Hybrid, InitialMatrix, LBroyden, Lbfgs, Newton, Preserving, Run,
     SteepestDescent,
 };
-use ottimo_core::{Control, Failure, Limits, Objective, Progress, Status};
+use ottimo_core::{Control, Limits, Progress, Status};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -16,6 +14,7 @@ use crate::function::Function;
 use crate::inverse::InverseHessian;
 use crate::job::{Options, Watch};
 use crate::outcome::{self, Fields};
+use crate::sampled::sampling;
 use crate::threads::detached;
 
 #[pyfunction]
@@ -34,18 +33,15 @@ pub(crate) fn minimize_smooth<'py>(
     options.finish()?;
 
     let (report, inverse, gradient) = detached(py, || {
-        let samples = RefCell::default();
-        let report = run.finish_observed(
-            &mut Sampled { function, workers, raised: None, samples: &samples },
-            |progress| {
-                samples.borrow_mut().reach(progress.point());
+        let (report, gradient) = sampling(function, workers, |f, reach| {
+            run.finish_observed(f, |progress| {
+                reach(progress);
                 match watch.observe(progress) {
                     Control::Continue => reduction.observe(progress),
                     stop => stop,
                 }
-            },
-        );
-        let gradient = samples.into_inner().gradient_at(report.point());
+            })
+        });
         (report, run.inverse_hessian(), gradient)
     });
 
@@ -63,27 +59,32 @@ pub(crate) fn minimize_smooth<'py>(
     Ok(fields)
 }
 
+/// Gives a solver the options of all. They have the same setters, but no trait says so.
+macro_rules! configured {
+    ($options:ident, $solver:expr) => {{
+        let is_forward = $options.take("forward_differences")? == Some(true);
+        let steps = $options.take::<Vector<'_>>("difference_steps")?;
+        let steps = steps.as_ref().map(|steps| steps.as_slice()).transpose()?;
+        let solver = $solver.limits($options.limits(Limits::new())?);
+        let solver = $options.set(solver, "tolerance", |s, value| s.tolerance(value))?;
+        let solver =
+            $options.set(solver, "gradient_tolerance", |s, value| s.gradient_tolerance(value))?;
+        let solver = $options.set(solver, "first_step", |s, value| s.first_step(value))?;
+        let solver = $options.set(solver, "max_step", |s, value| s.max_step(value))?;
+        let solver = $options.set(solver, "max_trials", |s, value| s.max_trials(value))?;
+        let solver = if is_forward { solver.differences(Differences::Forward) } else { solver };
+        steps.into_iter().fold(solver, |s, steps| s.difference_steps(steps))
+    }};
+}
+
 fn prepare(options: &Options<'_>, f: &Function, start: &[f64]) -> PyResult<Run> {
-    let is_forward = options.take("forward_differences")? == Some(true);
-    let steps = options.take::<Vector<'_>>("difference_steps")?;
-    let steps = steps.as_ref().map(|steps| steps.as_slice()).transpose()?;
-    // The solvers have the same setters, but no trait says so.
     macro_rules! start {
-        ($solver:expr) => {{
-            let solver = $solver.limits(options.limits(Limits::new())?);
-            let solver = options.set(solver, "tolerance", |s, value| s.tolerance(value))?;
-            let solver = options
-                .set(solver, "gradient_tolerance", |s, value| s.gradient_tolerance(value))?;
-            let solver = options.set(solver, "first_step", |s, value| s.first_step(value))?;
-            let solver = options.set(solver, "max_step", |s, value| s.max_step(value))?;
-            let solver = options.set(solver, "max_trials", |s, value| s.max_trials(value))?;
-            let solver = if is_forward { solver.differences(Differences::Forward) } else { solver };
-            let solver = steps.into_iter().fold(solver, |s, steps| s.difference_steps(steps));
-            solver.start(f, start).map_err(bad_input)
-        }};
+        ($solver:expr) => {
+            configured!(options, $solver).start(f, start).map_err(bad_input)
+        };
     }
     match &*options.method {
-        "lbfgs" => start!(lbfgs(options)?),
+        "lbfgs" => lbfgs(options)?.start(f, start).map_err(bad_input),
         "lbroyden" => start!(options.set(LBroyden::new(), "phi", LBroyden::phi)?),
         "bfgs" => start!(options.set(Broyden::new(), "phi", Broyden::phi)?),
         "hybrid" => start!(options.set(Hybrid::new(), "phi", Hybrid::phi)?),
@@ -94,7 +95,7 @@ fn prepare(options: &Options<'_>, f: &Function, start: &[f64]) -> PyResult<Run> 
     }
 }
 
-fn lbfgs(options: &Options<'_>) -> PyResult<Lbfgs> {
+pub(crate) fn lbfgs(options: &Options<'_>) -> PyResult<Lbfgs> {
     let mut solver = options.set(Lbfgs::new(), "memory", Lbfgs::memory)?;
     if let Some((lower, upper)) = options.take::<(Vector<'_>, Vector<'_>)>("bounds")? {
         solver = solver.bounds(lower.as_slice()?, upper.as_slice()?);
@@ -110,7 +111,8 @@ fn lbfgs(options: &Options<'_>) -> PyResult<Lbfgs> {
     }
     let solver = options.set(solver, "kinks", Lbfgs::kinks)?;
     let solver = options.set(solver, "grid", |solver, shape: Vec<usize>| solver.grid(&shape))?;
-    options.set(solver, "entry_tolerance", Lbfgs::entry_tolerance)
+    let solver = options.set(solver, "entry_tolerance", Lbfgs::entry_tolerance)?;
+    Ok(configured!(options, solver))
 }
 
 /// scipy's `ftol`: it stops a run whose last iteration gained less than this share of the value, or of 1.
@@ -131,63 +133,5 @@ impl Reduction {
         let share = (old - new) / old.abs().max(new.abs()).max(1.0);
         self.is_small = self.least.is_some_and(|least| 0.0 < share && share <= least);
         if self.is_small { Control::Stop } else { Control::Continue }
-    }
-}
-
-/// A report has no gradient, and a result has. It is nearly always that of the iterate.
-#[derive(Default)]
-struct Samples {
-    latest: [Vec<f64>; 2],
-    iterate: [Vec<f64>; 2],
-}
-
-impl Samples {
-    fn reach(&mut self, iterate: &[f64]) {
-        if self.latest[0] == iterate {
-            std::mem::swap(&mut self.latest, &mut self.iterate);
-        }
-    }
-
-    fn gradient_at(self, point: &[f64]) -> Option<Vec<f64>> {
-        [self.iterate, self.latest]
-            .into_iter()
-            .find_map(|[x, gradient]| (x == point).then_some(gradient))
-    }
-}
-
-struct Sampled<'a> {
-    function: Function,
-    /// It is told of the values that differences will ask for.
-    workers: Option<Py<PyAny>>,
-    /// What it has raised, which the next evaluation reports.
-    raised: Option<PyErr>,
-    samples: &'a RefCell<Samples>,
-}
-
-impl Objective for Sampled<'_> {
-    fn dimension(&self) -> usize {
-        self.function.dimension()
-    }
-
-    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Failure> {
-        self.raised.take().map_or(Ok(()), Err)?;
-        let value = self.function.evaluate(x, gradient)?;
-        if self.has_gradient() {
-            let [point, derivative] = &mut self.samples.borrow_mut().latest;
-            x.clone_into(point);
-            (*gradient).clone_into(derivative);
-        }
-        Ok(value)
-    }
-
-    fn has_gradient(&self) -> bool {
-        self.function.has_gradient()
-    }
-
-    fn anticipate(&mut self, x: &[f64], moves: &[(usize, f64)]) {
-        let Some(workers) = &self.workers else { return };
-        let tell =
-            |py: Python<'_>| workers.call1(py, (PyArray1::from_slice(py, x), moves.to_vec()));
-        self.raised = Python::attach(tell).err();
     }
 }

@@ -15,6 +15,9 @@ class Problem:
     bounds: optimize.Bounds | None = None
     # The size of a difference of values that matters.
     unit: float = 1.0
+    # A minimizer from which the function rises along every ray.
+    goal: np.ndarray | None = None
+    constraints: optimize.LinearConstraint | tuple = ()
 
 
 def matrix(random, rows, n):
@@ -40,7 +43,7 @@ def exponentials(random, n):
         r = a @ (x - goal)
         return np.sum(np.exp(r) - r), (np.exp(r) - 1) @ a
 
-    return Problem(fun, np.zeros(n), 2 * n)
+    return Problem(fun, np.zeros(n), 2 * n, goal=goal)
 
 
 def rosenbrock(random, n):
@@ -57,7 +60,7 @@ def robust_fit(random, n):
         r = a @ (x - goal)
         return np.log1p(r * r).sum(), 2 * r / (1 + r * r) @ a
 
-    return Problem(fun, 3 * random.normal(size=n), 0)
+    return Problem(fun, 3 * random.normal(size=n), 0, goal=goal)
 
 
 def absolute_fit(random, n):
@@ -89,7 +92,7 @@ def largest_bowl(random, n):
         k = values.argmax()
         return values[k], slopes[k] + 2 * weights[k] * (x - goal)
 
-    return Problem(fun, random.normal(size=n), 0)
+    return Problem(fun, random.normal(size=n), 0, goal=goal)
 
 
 def kinked_valley(random, n):
@@ -111,7 +114,7 @@ def active_faces(random, n):
         k = np.abs(r).argmax()
         return np.log1p(abs(r[k])), np.sign(r[k]) * a[k] / (1 + abs(r[k]))
 
-    return Problem(fun, random.choice([-1.0, 1.0, 2.0], n), 0)
+    return Problem(fun, random.choice([-1.0, 1.0, 2.0], n), 0, goal=np.zeros(n))
 
 
 def crescents(random, n):
@@ -132,7 +135,7 @@ def lasso(random, n):
         r = a @ (x - goal)
         return r @ r + np.abs(x).sum() - tilt @ x, 2 * r @ a + np.sign(x) - tilt
 
-    return Problem(fun, np.zeros(n) if goal.any() else np.ones(n), 0)
+    return Problem(fun, np.zeros(n) if goal.any() else np.ones(n), 0, goal=goal)
 
 
 def penalty(random, n):
@@ -147,7 +150,7 @@ def penalty(random, n):
         r = np.maximum(a @ x - b, 0)
         return np.sum((x - centre) ** 2) + weight * r @ r, 2 * (x - centre + weight * r @ a)
 
-    return Problem(fun, random.normal(size=n), fun(goal)[0])
+    return Problem(fun, random.normal(size=n), fun(goal)[0], goal=goal)
 
 
 def curved_penalty(random, n):
@@ -176,7 +179,7 @@ def oblique_valley(random, n):
         r = a @ (x - goal)
         return r @ r, 2 * r @ a
 
-    return Problem(fun if random.random() < 0.5 else quadratic, random.normal(size=n), 0)
+    return Problem(fun if random.random() < 0.5 else quadratic, random.normal(size=n), 0, goal=goal)
 
 
 def exact_penalty(random, n):
@@ -188,7 +191,7 @@ def exact_penalty(random, n):
         side, r = weight * np.sign(a @ (x - goal)), x - goal - a
         return r @ r + side * (a @ (x - goal)), 2 * r + side * a
 
-    return Problem(fun, random.normal(size=n), a @ a)
+    return Problem(fun, random.normal(size=n), a @ a, goal=goal)
 
 
 FAMILIES = [
@@ -208,12 +211,48 @@ FAMILIES = [
     exact_penalty,
 ]
 
+WITH_A_GOAL = [
+    exponentials,
+    robust_fit,
+    largest_bowl,
+    active_faces,
+    lasso,
+    penalty,
+    oblique_valley,
+    exact_penalty,
+]
 
-def seeded(seed):
+
+def constrain(random, plain):
+    """Adds rows, and a linear term that pushes against those that hold with equality at the goal."""
+    n, goal = len(plain.start), plain.goal
+    a = random.normal(size=(random.integers(1, n + 1), n))
+    is_active = random.random(len(a)) < 0.7
+    is_equation = is_active & (random.random(len(a)) < 0.3)
+    upper = a @ goal + np.where(is_active, 0, 0.5)
+    rows = optimize.LinearConstraint(a, np.where(is_equation, upper, -np.inf), upper)
+    push = random.uniform(0.1, 1, len(a)) * is_active @ a
+
+    def fun(x):
+        value, gradient = plain.fun(x)
+        return value - push @ (x - goal), gradient - push
+
+    bounds = optimize.Bounds(goal - 4, goal + 2) if random.random() < 0.3 else None
+    return Problem(fun, plain.start, plain.minimum, bounds, constraints=rows)
+
+
+def family_of(seed, constrained=False):
+    families = WITH_A_GOAL if constrained else FAMILIES
+    return families[seed % len(families)]
+
+
+def seeded(seed, constrained=False):
     """A problem of each family in turn, with other units and another origin for its values."""
     random = np.random.default_rng(seed)
     n = random.integers(2, 11) if random.random() < 0.85 else random.integers(11, 26)
-    plain = FAMILIES[seed % len(FAMILIES)](random, int(n))
+    plain = family_of(seed, constrained)(random, int(n))
+    if constrained:
+        plain = constrain(random, plain)
     spread = random.choice([0, 1, 3])
     units = 10 ** random.uniform(-spread, spread, len(plain.start))
     factor, offset = 10 ** random.uniform(-6, 6), random.choice([0, 0, 1, -100])
@@ -225,4 +264,7 @@ def seeded(seed):
 
     bounds = plain.bounds and optimize.Bounds(plain.bounds.lb * units, plain.bounds.ub * units)
     unit = factor * max(1, abs(plain.minimum))
-    return Problem(fun, plain.start * units, factor * (plain.minimum + offset), bounds, unit)
+    rows = plain.constraints
+    rows = rows and optimize.LinearConstraint(rows.A / units, rows.lb, rows.ub)
+    minimum = factor * (plain.minimum + offset)
+    return Problem(fun, plain.start * units, minimum, bounds, unit, constraints=rows)

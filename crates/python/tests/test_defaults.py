@@ -19,12 +19,14 @@ def test_rosenbrocks_function_from_any_start():
         assert result.success and result.fun < 1e-12, start
 
 
-@pytest.mark.parametrize("method", [None, "lbfgs"])
-def test_the_advice_on_constraints_leads_to_the_minimum(method):
-    given = {"jac": rosen_der, "constraints": optimize.LinearConstraint([[1, 1]], -np.inf, 3)}
-    with pytest.raises(ValueError, match='is convex, name the method "proximal".*"SLSQP"'):
-        ottimo.minimize(rosen, [-1.9, 1.5], method, **given)
-    assert optimize.minimize(rosen, [-1.9, 1.5], method="SLSQP", **given).fun < 1e-6
+@pytest.mark.parametrize("jac", [rosen_der, False, "2-point"])
+@pytest.mark.parametrize("sides", [(-np.inf, 3), (-np.inf, 1), (1, 1)])
+def test_linear_constraints_agree_with_slsqp(jac, sides):
+    rows = optimize.LinearConstraint([[1, 1]], *sides)
+    expected = optimize.minimize(rosen, [0, 0], method="SLSQP", constraints=rows, tol=1e-14)
+    result = ottimo.minimize(rosen, [0, 0], jac=jac, constraints=rows)
+    assert result.success and result.fun == pytest.approx(expected.fun, abs=1e-7)
+    assert np.min(rows.residual(result.x)) > -1e-9
 
 
 def crescent(x):
@@ -175,7 +177,23 @@ def test_nonconvex_functions_with_kinks(fun, start, minimum):
 
     result = ottimo.minimize(both, start)
     assert result.success and result.fun == pytest.approx(minimum, rel=1e-6, abs=1e-6)
-    assert result.certificate["gradient_norm"] <= result.certificate["threshold"]
+
+
+@pytest.mark.parametrize(
+    "given", [{}, {"convex": False}, {"method": "variable-metric", "convex": False}]
+)
+def test_the_certificate_at_a_kink_has_a_radius_and_a_length_and_no_gap(given):
+    def valley(x):
+        side = 8 * np.sign(x[1] - x[0] ** 2)
+        gradient = [-2 * x[0] * side - 2 * (1 - x[0]), side]
+        return side * (x[1] - x[0] ** 2) + (1 - x[0]) ** 2, gradient
+
+    result = ottimo.minimize(valley, [-1.2, 1], **given)
+    found = result.certificate
+    assert result.success and result.fun < 1e-5
+    assert 0 < found["radius"] < 1e-2 and found["aggregate_length"] < 1e-3
+    assert (found["gap"], found["gap_is_proven"], found["lower_bound"]) == (np.inf, False, None)
+    assert "method" in given or result.jac.tolist() == valley(result.x)[1]
 
 
 @pytest.mark.parametrize("method", [None, "lbfgs"])

@@ -29,6 +29,7 @@ def form(x):
 
 RUNS = {
     "default": lambda f: ottimo.minimize(f, START),
+    "constrained": lambda f: ottimo.minimize(f, START, constraints=([[1, 1, 1]], 1, None)),
     "proximal": lambda f: ottimo.minimize(f, START, "proximal"),
     "volume": lambda f: ottimo.minimize(f, START, "volume"),
     "lbfgs": lambda f: ottimo.minimize(f, START, "lbfgs"),

@@ -61,7 +61,7 @@ def test_a_function_may_keep_or_change_its_argument_and_reuse_its_gradient(metho
     assert np.array_equal(first.x, second.x) and first.success
 
 
-@pytest.mark.parametrize("method", ["proximal", "level", "lbfgs"])
+@pytest.mark.parametrize("method", ["proximal", "variable-metric", "level", "lbfgs"])
 @pytest.mark.parametrize(
     "bounds",
     [
@@ -158,6 +158,10 @@ def test_a_limit_ends_the_run_at_its_best_point(limit, status):
         ),
         (TypeError, "LinearConstraint", {"constraints": {"type": "eq"}} | CONVEX),
         (ValueError, "needs subgradients", {"jac": False} | CONVEX),
+        (ValueError, 'needs a convex function.*"variable-metric"', {"convex": False} | CONVEX),
+        (TypeError, "needs a convex method", {"convex": True}),
+        (ValueError, "must be linear.*SLSQP", {"constraints": {"type": "eq"}}),
+        (ValueError, "max_step", {"constraints": ([[1, 1, 1]], 0, 1), "max_step": 1}),
         (TypeError, "name one", {"known_lower_bound": 0}),
         (ValueError, "difference_steps", {"difference_steps": 0}),
         (ValueError, "tolerance", {"tolerance": -1}),

@@ -48,6 +48,12 @@ def test_convex_methods(rust, method):
     assert facts(ottimo.minimize(kinks, START, method, BOUNDS, **LIMIT)) == rust[method]
 
 
+def test_without_convexity(rust):
+    result = ottimo.minimize(kinks, START, "variable-metric", BOUNDS, convex=False, **LIMIT)
+    assert facts(result) == rust["nonconvex"]
+    assert facts(ottimo.minimize(kinks, START, bounds=BOUNDS)) == rust["default"]
+
+
 @pytest.mark.parametrize("method", SMOOTH)
 def test_smooth_methods(rust, method):
     assert facts(ottimo.minimize(valley, START, method, **LIMIT)) == rust[method]

@@ -113,9 +113,12 @@ def test_an_ignored_option_gives_a_warning(name, arguments):
     ],
 )
 def test_constraints_are_refused_with_advice_that_works(arguments):
-    with pytest.raises(ValueError, match='bounds. Use scipy.optimize.minimize .* "SLSQP"$'):
+    is_linear = isinstance(arguments["constraints"], optimize.LinearConstraint)
+    advice = "ottimo.minimize without a method" if is_linear else '"SLSQP"$'
+    with pytest.raises(ValueError, match=advice):
         both(rosen, **arguments)
     assert optimize.minimize(rosen, abs(START), method="SLSQP", **arguments).fun < 1e-5
+    assert not is_linear or ottimo.minimize(rosen, abs(START), jac=False, **arguments).fun < 1e-5
 
 
 def test_maxls_limits_the_trials_of_a_search():

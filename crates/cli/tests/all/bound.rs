@@ -26,7 +26,9 @@ fn json(output: &Output) -> Value {
 #[test]
 fn every_bundle_method_finds_the_bound() {
     let uneven = RING.replace("10 10 10", "10 12 14");
-    for method in ["proximal", "level", "trust-region", "nonmonotone", "cutting-plane"] {
+    for method in
+        ["proximal", "variable-metric", "level", "trust-region", "nonmonotone", "cutting-plane"]
+    {
         let result = json(&bound(&uneven, &["-", "--json", "--method", method, "--threads", "2"]));
         assert_eq!(
             (&result["format"], &result["status"], &result["side"]),

@@ -48,17 +48,17 @@ def minimize(
         fun: `fun(x, *args)` returns the value and a gradient or subgradient. It may keep or change `x`.
         x0: The start.
         method: With none, the function need be neither convex nor smooth: the run is one of "lbfgs",
-            with its options, and goes on by BFGS with a weak Wolfe search where it meets a kink.
-            For a convex function: "proximal", "level", "nonmonotone", "trust-region",
-            "cutting-plane", "subgradient", "volume" or "auto". For a smooth one: "lbfgs", "bfgs",
-            "lbroyden", "hybrid", "preserving", "newton" or "steepest-descent".
+            with its options, and "variable-metric" takes over at a kink or under linear constraints.
+            For a convex function: "variable-metric", "proximal", "level", "nonmonotone",
+            "trust-region", "cutting-plane", "subgradient", "volume" or "auto". For a smooth one:
+            "lbfgs", "bfgs", "lbroyden", "hybrid", "preserving", "newton" or "steepest-descent".
         bounds: scipy's `Bounds`, or a pair `(lower, upper)` for each variable, where None is no
             bound. The default, the convex methods and "lbfgs" take them.
         args: Further arguments of `fun` and `jac`.
         jac: True if `fun` gives the gradient too, or a function that gives it. With False or
             "3-point" the run takes central differences, and with "2-point" forward ones while they
             are accurate enough. The convex methods take no differences.
-        constraints: Linear constraints, for a bundle method that you name: scipy's
+        constraints: Linear constraints, for the default and the bundle methods: scipy's
             `LinearConstraint`, a tuple `(matrix, lower, upper)`, or a list of those.
         tolerance: The relative gap for a convex method (1e-6), or the share to which the gradient must
             fall for a smooth one (1e-8).
@@ -67,7 +67,8 @@ def minimize(
         callback: It gets the `Progress` at each iterate, and stops the run by returning True or by
             raising `StopIteration`.
         **options: The Rust options of the same names. Convex: `absolute_tolerance` and
-            `known_lower_bound`. Smooth: `gradient_tolerance`, `first_step`, `max_step`, `max_trials`
+            `known_lower_bound`. "variable-metric": `convex=False` for a function that may not be convex.
+            Smooth: `gradient_tolerance`, `first_step`, `max_step`, `max_trials`
             and `difference_steps` (one, or one for each variable). "lbfgs": `memory`, `l1` (weights),
             `grid` (a shape), `entry_tolerance`, `kinks`, `warm_start` (an earlier `hess_inv`), and
             `diagonal` (False for a scalar initial matrix). The rest of the Broyden class: `phi`.
@@ -89,35 +90,39 @@ def minimize(
         **options,
     )
     if method is None:
-        method, settings = "lbfgs", {"kinks": True} | settings
+        if settings.pop("convex", False):
+            raise TypeError('`convex=True` needs a convex method: name one, as "variable-metric"')
         for name in sorted(settings.keys() & {"absolute_tolerance", "known_lower_bound"}):
             raise TypeError(f'`{name}` is an option of the convex methods: name one, as "proximal"')
+        method = "lbfgs" if "kinks" in settings else None
     start = _inputs.vector("x0", x0)
     fields = run(method, (fun, args, jac), start, (bounds, constraints), settings)
     return _results.deliver(_results.result(fields, start.shape), fields)
 
 
 def run(
-    method: str,
+    method: str | None,
     function: tuple[Callable[..., Any], Any, Gradient],
     start: Floats,
     domain: tuple[Any, Any],
     settings: Fields,
 ) -> Fields:
     """Runs a method on `(fun, args, jac)` within `(bounds, constraints)`."""
-    check_method(method, CONVEX + SMOOTH)
+    if method is not None:
+        check_method(method, CONVEX + SMOOTH)
     (bounds, constraints), length, jac = domain, len(start), function[2]
     if bounds is not None:
-        if method not in (*CONVEX, "lbfgs"):
+        if method not in (*CONVEX, "lbfgs", None):
             raise ValueError(f'the method "{method}" takes no bounds: use "lbfgs"')
         settings["bounds"] = _inputs.box(bounds, length)
     is_one = _inputs.are_rows(constraints) or isinstance(constraints, dict)
     if sets := [constraints] if is_one else list(constraints or ()):
-        if method in SMOOTH:
-            raise ValueError(_advice_on(sets, _joined(*function)[1]))
+        are_linear = all(isinstance(c, tuple) or hasattr(c, "A") for c in sets)
+        if method in SMOOTH or method is None and not are_linear:
+            raise ValueError(_advice_on_constraints(are_linear))
         settings["constraints"] = [_inputs.rows("a constraint", rows, length) for rows in sets]
     call, has_gradient = _joined(*function)
-    if method in CONVEX:
+    if method is not None and method in CONVEX:
         if not has_gradient:
             raise ValueError(
                 f'the method "{method}" needs subgradients, which differences do not give'
@@ -128,6 +133,8 @@ def run(
         settings[name] = _inputs.spread(name, settings[name], length)
     if isinstance(settings.get("warm_start"), InverseHessian):
         settings["warm_start"] = settings["warm_start"]._native
+    if method is None:
+        return _native.minimize_local((call, start.shape, has_gradient), start, settings)
     return _native.minimize_smooth(method, (call, start.shape, has_gradient), start, settings)
 
 
@@ -183,15 +190,15 @@ def check_method(method: str, known: tuple[str, ...]) -> None:
         raise ValueError(f"there is no method {method!r}; choose one of {', '.join(known)}")
 
 
-def _advice_on(constraints: list[Any], has_gradient: bool) -> str:
-    """A bundle method is of use only with linear constraints and a gradient."""
-    refusal = "the default and the smooth methods take no constraints but bounds."
-    slsqp = 'scipy.optimize.minimize with the method "SLSQP"'
-    if not (has_gradient and all(isinstance(c, tuple) or hasattr(c, "A") for c in constraints)):
-        return f"{refusal} Use {slsqp}"
+def _advice_on_constraints(are_linear: bool) -> str:
+    if are_linear:
+        return (
+            "the smooth methods take no constraints but bounds. Call ottimo.minimize without a "
+            "method, which takes linear ones"
+        )
     return (
-        f'{refusal} If the function is convex, name the method "proximal". If it may not be, that '
-        f"can end at a wrong point: use {slsqp}"
+        "constraints must be linear: a LinearConstraint or a tuple (matrix, lower, upper). For "
+        'others, use scipy.optimize.minimize with the method "SLSQP"'
     )
 
 

@@ -14,6 +14,7 @@ __all__ = [
     "convex_methods",
     "lagrangian",
     "minimize_convex",
+    "minimize_local",
     "minimize_on",
     "minimize_smooth",
 ]
@@ -46,6 +47,7 @@ class Space:
 def minimize_smooth(
     method: str, function: _Function, start: _Floats, options: _Fields
 ) -> _Fields: ...
+def minimize_local(function: _Function, start: _Floats, options: _Fields) -> _Fields: ...
 def convex_methods() -> list[str]: ...
 def minimize_convex(
     method: str, function: _Function, start: _Floats, options: _Fields

@@ -49,10 +49,11 @@ class Result:
     """The time of the run."""
     certificate: dict[str, Any]
     """The numbers behind the status. A convex method gives `gap`, `gap_is_proven` and
-    `lower_bound`. The others give `gradient_norm`, and the `threshold` that it had to reach. At a
-    kink, that is the norm of a convex combination of the gradients near `x`."""
+    `lower_bound`. Where "variable-metric" has assumed no convexity, the gap is infinite: subgradients
+    from within `radius` of `x` have a convex combination of the length `aggregate_length`. The other
+    methods give `gradient_norm`, and the `threshold` that it had to reach."""
     jac: Floats | None = None
-    """The gradient at `x`, where a quasi-Newton method has it from your function."""
+    """The gradient at `x`, where the default or a quasi-Newton method has it from your function."""
     hess_inv: InverseHessian | None = None
     """The inverse Hessian, after L-BFGS has made a step."""
 
