@@ -15,7 +15,7 @@ use crate::engine::Engine;
 ///
 /// | The oracle | First stage | Then |
 /// |---|---|---|
-/// | Has at most 500 variables and 4 components, and is expensive or no Lagrangian dual | Variable metric | |
+/// | Has at most 500 variables and 4 components, and is no Lagrangian dual, or an expensive one with 20 multipliers or more | Variable metric | |
 /// | Otherwise has linear constraints, or has no linear core and at most 500 variables | Proximal | |
 /// | Has no core, and more variables | Subgradient | Proximal, once the last third of the evaluations has gained less than 3e-6 of the value (or the tolerance, if that is larger), and less than the period before. At the latest after about 1,000 evaluations and two a variable. |
 /// | Has a core, several components and no generated rows, with at most 1,000 variables and 20,000 primal entries | Proximal | |

@@ -13,6 +13,8 @@ const TINY: usize = 100;
 const FEW_VARIABLES: usize = 500;
 /// With more components than this, a full metric saves hardly any calls.
 const FEW_COMPONENTS: usize = 4;
+/// A dual with fewer multipliers is solved before a metric has learned anything.
+const FEW_MULTIPLIERS: usize = 20;
 /// On a dual in components with no more variables and primal entries than this, the proximal method
 /// ends in a dozen calls, before the primal-dual method has its sixth digit.
 const SMALL_PROGRAM: (usize, usize) = (1000, 20_000);
@@ -85,7 +87,8 @@ fn first_order(oracle: &dyn Oracle) -> Option<Method> {
 /// Whether a full metric saves more than it costs. It makes a master a few times dearer. That pays on curved
 /// functions, where it halves the calls. On a dual it saves a quarter at best, so the calls must be dear.
 fn suits_metric(oracle: &dyn Oracle) -> bool {
-    let saves_work = !is_lagrangian(oracle) || oracle.is_expensive() && !oracle.is_dynamic();
+    let has_dear_calls = oracle.is_expensive() && oracle.dimension() >= FEW_MULTIPLIERS;
+    let saves_work = !is_lagrangian(oracle) || has_dear_calls && !oracle.is_dynamic();
     saves_work && oracle.dimension() <= FEW_VARIABLES && oracle.components() <= FEW_COMPONENTS
 }
 

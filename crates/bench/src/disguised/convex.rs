@@ -1,5 +1,6 @@
 //! The convex methods on disguised problems.
 
+use ottimo_bundle::VariableMetric;
 use ottimo_core::{Limits, kernels};
 use ottimo_oracle::{Answer, Domain, Oracle};
 use ottimo_test_problems::classic::{self, Classic};
@@ -7,8 +8,8 @@ use ottimo_test_problems::generated::{self, Generated};
 use rand::RngExt;
 
 use super::{Disguise, Disguised, Label, Original, Verdict, labels, minimum};
-use crate::convex::{Counted, Method, Outcome, methods};
-use crate::{Case, Context, Error};
+use crate::convex::{Counted, Method, Outcome};
+use crate::{Case, Context, Error, convex_method};
 
 type Generator = fn(u64) -> Result<Generated, ottimo_core::Error>;
 
@@ -41,6 +42,12 @@ const PUBLISHED_ERROR: f64 = 1e-12;
 const ROW_TOLERANCE: f64 = 1e-6;
 /// The methods with linear masters cost a hundred times more a call, so they get this share of the runs.
 const LINEAR_SHARE: f64 = 0.1;
+
+/// The convex methods, and the one that assumes no convexity: on a convex function its claim is as good.
+pub(super) fn methods() -> Vec<Method> {
+    let local = convex_method!("variable-metric/local", VariableMetric::new().convex(false));
+    [crate::convex::methods(), vec![local]].concat()
+}
 
 pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     for problem in small_classics() {

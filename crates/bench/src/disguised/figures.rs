@@ -28,7 +28,7 @@ pub(super) fn run(context: &mut Context) -> Result<(), Error> {
     let (mut classic, mut regression) = (Vec::new(), Vec::new());
     for method in methods() {
         match method.name {
-            "proximal" | "level" | "nonmonotone" => {
+            "proximal" | "variable-metric" | "level" | "nonmonotone" => {
                 classic.extend(classic_row(context, &method, &seeds)?);
             }
             "subgradient" | "volume" => {

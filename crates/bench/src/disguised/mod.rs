@@ -28,7 +28,7 @@ pub(crate) const SUITES: &[Suite] = &[Suite {
     name: NAME,
     about: "problems in other units and from other origins: false endings",
     methods: || {
-        let convex = crate::convex::methods().into_iter().map(|method| method.name.to_owned());
+        let convex = convex::methods().into_iter().map(|method| method.name.to_owned());
         convex.chain(smooth::method_names()).collect()
     },
     run: |context| [convex::run, smooth::run, figures::run].iter().try_for_each(|run| run(context)),

@@ -86,17 +86,19 @@ fn with_hundreds_of_bounds_held_it_is_the_proximal_method() {
 }
 
 #[test]
-fn a_warm_start_keeps_the_cuts_and_the_metric() {
-    let mut problem = curved::max_of_quadratics(30, 6, 52).unwrap();
-    let mut run = VariableMetric::new().start(&problem, &[0.0; 30]).unwrap();
-    let first = run.finish(&mut problem).point()[0];
-    let row = Constraint::at_most([(0, 1.0)], first - 0.01);
-    let mut child = problem.within(Domain::free(30).with(row).unwrap()).unwrap();
-    run.restart(&child).unwrap();
-    let (warm, cold) =
-        (run.finish(&mut child), VariableMetric::new().minimize(&mut child, &[0.0; 30]).unwrap());
-    assert_solved(&warm, cold.certificate().lower_bound().unwrap(), 2e-6, "warm");
-    assert!(warm.evaluations() < cold.evaluations());
+fn a_warm_start_saves_calls() {
+    let mut pairs = Vec::new();
+    for mut problem in (52..55).flat_map(|seed| curved::of_size(10, seed).unwrap()) {
+        let mut run = VariableMetric::new().start(&problem, &[0.0; 10]).unwrap();
+        let row = Constraint::at_most([(0, 1.0)], run.finish(&mut problem).point()[0] - 0.01);
+        let mut child = problem.within(Domain::free(10).with(row).unwrap()).unwrap();
+        run.restart(&child).unwrap();
+        let cold = VariableMetric::new().minimize(&mut child, &[0.0; 10]).unwrap();
+        let warm = run.finish(&mut child);
+        assert_solved(&warm, cold.certificate().lower_bound().unwrap(), 2e-6, "warm");
+        pairs.push([cold, warm]);
+    }
+    assert!(ratio(&pairs) < 0.85, "{}", ratio(&pairs));
 }
 
 #[test]
