@@ -27,7 +27,8 @@ impl Engine {
             return Ok(Aim::Nowhere);
         }
         self.model.set_deadline(run.deadline());
-        // A probe has a metric of its own.
+        // A probe has a metric of its own, and takes the function to be convex as far as the cuts allow.
+        self.model.set_locality(0.0);
         self.model.forget_weights();
         let length = self.search_probe(run, probe);
         self.model.forget_weights();

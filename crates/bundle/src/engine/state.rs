@@ -154,6 +154,7 @@ impl Engine {
         let (mut habits, components) = (Habits::default(), self.model.bundle().components());
         habits.patience = PATIENCE + 2 * self.trial.len() as u64;
         (habits.ending, habits.assumes_convexity) = (self.ending, self.model.assumes_convexity());
+        habits.has_seen_a_bend = self.model.has_seen_a_bend();
         if self.has_room_for_a_proof() {
             habits.provable_dimension =
                 (PROVABLE_A_COMPONENT * components).clamp(PROVABLE, PROVABLE_IN_A_SUM);

@@ -68,6 +68,10 @@ impl Model {
         self.locality.is_none()
     }
 
+    pub(crate) fn has_seen_a_bend(&self) -> bool {
+        self.locality.as_ref().is_some_and(|locality| locality.has_bent)
+    }
+
     pub(crate) fn set_locality(&mut self, curvature: f64) {
         self.locality.iter_mut().for_each(|locality| locality.asked = curvature);
     }

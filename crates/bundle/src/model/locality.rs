@@ -1,12 +1,12 @@
 //! Lowering the cuts of a function that need not be convex, the more the further away they were taken
 //! (Kiwiel 1985; Hare and Sagastizábal 2010).
 
+use ottimo_convex::ROUNDING;
+use ottimo_core::kernels;
+
 use super::frame::Frame;
 use super::sites::{Sites, distance};
 use crate::bundle::Bundle;
-
-/// A cut passes above a value only if it does so by this share of it. Less may be rounding.
-const ROUNDING: f64 = 1e-13;
 
 /// The error `a` of a cut from the distance `s` becomes `max(|a|, curvature s^2/2)` in a master problem.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,8 @@ pub(super) struct Locality {
     /// The curvature that the method asks for, and the most by which the cuts show the function to bend downwards.
     pub(super) asked: f64,
     seen: f64,
+    /// Whether any cut has ever shown that.
+    pub(super) has_bent: bool,
     /// The distance of each site from the centre, in own units; NaN until it is measured.
     distances: Vec<f64>,
     /// The true heights, by slot, while a master is solved.
@@ -41,6 +43,7 @@ impl Locality {
         let (centre, components) = (frame.centre(), bundle.components());
         self.distances.resize(sites.points().len(), f64::NAN);
         self.seen = 0.0;
+        let span = kernels::norm(centre) + frame.extent();
         for (component, value) in centre.parts.iter().enumerate() {
             let (first, mut seen) = (self.heights.len(), 0.0_f64);
             for &slot in &bundle.groups()[component] {
@@ -49,8 +52,8 @@ impl Locality {
                     self.distances[site] =
                         distance(&sites.points()[site], centre, frame.scaling().own_units());
                 }
-                let bend =
-                    2.0 * (height - value - ROUNDING * value.abs()) / self.distances[site].powi(2);
+                let size = value.abs() + bundle[slot].norm * (span + self.distances[site]);
+                let bend = 2.0 * (height - value - ROUNDING * size) / self.distances[site].powi(2);
                 seen = if bend.is_finite() { seen.max(bend) } else { seen };
                 self.heights.push((slot, height));
             }
@@ -60,6 +63,7 @@ impl Locality {
                     value - lowered(value - height, curvature, self.distances[bundle[slot].site]);
             }
             self.seen += seen;
+            self.has_bent |= seen > 0.0;
         }
     }
 

@@ -134,20 +134,22 @@ impl Session<'_> {
             true => Shape::Checked,
             false => Shape::Unchecked,
         };
-        match decide(test.finding(), probes.as_ref().map(Probes::support), shape, cause) {
+        // Beyond a bend, a probe would only find another basin.
+        let habits = self.method.habits();
+        let support = probes.as_ref().map(Probes::support);
+        let support = if habits.has_seen_a_bend { Some(Support::Given) } else { support };
+        match decide(test.finding(), support, shape, cause) {
             Decision::Converge => {
-                test.accept();
-                return Err(Status::Converged);
+                if habits.assumes_convexity || self.with_method(|method, run| method.gather(run)) {
+                    self.driver.test.accept();
+                    return Err(Status::Converged);
+                }
             }
             Decision::CheckConvexity => {
                 convexity.check_claim(&test.values);
                 self.driver.halted = Some(cause);
             }
-            Decision::Probe if test.values.assumes_convexity => self.begin_probes()?,
-            Decision::Probe if self.with_method(|method, context| method.gather(context)) => {
-                return Err(Status::Converged);
-            }
-            Decision::Probe => {}
+            Decision::Probe => self.begin_probes()?,
             Decision::Stall(cause) => self.stall(cause)?,
         }
         Ok(())
@@ -155,7 +157,8 @@ impl Session<'_> {
 
     fn begin_probes(&mut self) -> Result<(), Status> {
         let is_affordable = self.oracle.dimension() <= self.method.habits().provable_dimension;
-        let seeks_proof = is_affordable && !self.oracle.is_dynamic();
+        let seeks_proof =
+            is_affordable && !self.oracle.is_dynamic() && self.driver.test.values.assumes_convexity;
         // A dual has finitely many pieces, and a method's own steps find the last of them far sooner than
         // probes do, whose level may lie only just below the minimum.
         if seeks_proof && self.driver.is_dual && self.driver.test.can_sharpen() {

@@ -166,7 +166,8 @@ impl Session<'_> {
         job: impl FnOnce(&mut dyn ConvexMethod, &mut Context<'_>) -> T,
     ) -> T {
         let Driver { test, region, .. } = self.driver;
-        test.ending = self.method.habits().ending;
+        let habits = self.method.habits();
+        (test.ending, test.has_seen_a_bend) = (habits.ending, habits.has_seen_a_bend);
         job(self.method, &mut Context { test, region, ledger: self.ledger })
     }
 

@@ -30,6 +30,9 @@ pub struct Habits {
     /// and converges only on an aggregate that the method has [gathered](crate::ConvexMethod::gather) near the
     /// best point. Default: yes.
     pub assumes_convexity: bool,
+    /// Whether such a method has seen the function bend downwards. Until then its estimates are probed, which
+    /// can only refute them.
+    pub has_seen_a_bend: bool,
     /// Whether it is still looking for a first point with a value, so that there is nothing to test.
     pub is_seeking: bool,
 }
@@ -47,6 +50,7 @@ impl Default for Habits {
             takes_feasibility_cuts: false,
             can_restart: false,
             assumes_convexity: true,
+            has_seen_a_bend: false,
             is_seeking: false,
         }
     }

@@ -19,6 +19,8 @@ use crate::units::own_norm;
 
 /// A probe goes no further than this many radii, unless it seeks a proof.
 const RANGE: f64 = 1e6;
+/// The same for a function that has only looked convex so far.
+const LOCAL_RANGE: f64 = 1e3;
 /// A probe whose cut rises by this many tolerances over its length cannot be placed accurately enough to
 /// find the floor of a valley.
 const BLINDING: f64 = 1e9;
@@ -45,6 +47,7 @@ impl Probes {
             true if seeks_proof => Uncounted::All,
             // A run that has not moved knows no length, so its radius says nothing.
             false if seeks_proof || !test.has_travelled() => Uncounted::Touching,
+            _ if !test.values.assumes_convexity => Uncounted::Touching,
             _ => Uncounted::None,
         };
         let round = Round::new(Outset {
@@ -83,7 +86,10 @@ impl Probes {
         point: &mut Vec<f64>,
     ) -> Result<Option<Purpose>, Halt> {
         let region = context.region();
-        while self.support() == Support::Pending && context.test.finding() != Finding::Closed {
+        while self.support() == Support::Pending
+            && context.test.finding() != Finding::Closed
+            && !method.habits().has_seen_a_bend
+        {
             let probe = self.next(context);
             if !self.one_sided.is_empty() {
                 self.estimate.point().clone_into(point);
@@ -186,8 +192,9 @@ impl Probes {
         let depth = self.round.depth(context.tolerance(), context.test.room());
         // Any further, the slopes that the probe follows are only rounding.
         let resolved = depth / (CANCELLED * self.estimate.steepness());
+        let radii = if context.test.values.assumes_convexity { RANGE } else { LOCAL_RANGE };
         let range =
-            (RANGE * self.estimate.radius()).max(if self.seeks_proof { resolved } else { 0.0 });
+            (radii * self.estimate.radius()).max(if self.seeks_proof { resolved } else { 0.0 });
         Probe { depth, range, seeks_proof: self.seeks_proof }
     }
 }

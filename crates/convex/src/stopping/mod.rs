@@ -27,12 +27,13 @@ use crate::units::Units;
 /// The estimate of an unfinished run covers this many radii, since no probe has tested it.
 const UNFINISHED_RADII: f64 = 100.0;
 /// The first subgradient must lose this many tolerances within the radius, so a run cannot converge before its
-/// subgradients have largely cancelled. Without convexity no probes follow, and they must cancel further.
+/// subgradients have largely cancelled. Without convexity, probes may not follow, and they must cancel further.
 const CANCELLATION: f64 = 100.0;
 const UNPROBED_CANCELLATION: f64 = 1e6;
-/// For the same reason the estimate aims at this share of the tolerance. A run that stalls short of that has
-/// searched around its point for long, and may end on an estimate for this share of the radius.
+/// For the same reason the estimate aims at this share of the tolerance.
 const UNPROBED_GOAL: f64 = 0.3;
+/// Where bends have kept the cuts from reaching that, a run has searched around its point for long before it
+/// stalls. It may then end on an estimate for this share of the radius.
 const SEARCHED_RADII: f64 = 0.03;
 /// Points are near each other within this many radii, times the root of the tolerance. That is about the
 /// distance in which a curved function changes by the tolerance.
@@ -49,6 +50,7 @@ pub(crate) struct StoppingTest {
     /// A change of the units needs [`forget_gaps`](Self::forget_gaps).
     pub(crate) units: Units,
     pub(crate) ending: Ending,
+    pub(crate) has_seen_a_bend: bool,
     journey: Journey,
     latest: Estimate,
     /// Whether every slope of the latest estimate has been opposed, and whether the run has ended on it.
@@ -73,6 +75,7 @@ impl StoppingTest {
             values,
             units,
             ending: Ending::OnEither,
+            has_seen_a_bend: false,
             journey: Journey::new(start),
             latest: Estimate::unknown(start.len()),
             is_opposed: false,
@@ -242,7 +245,7 @@ impl StoppingTest {
 
     fn gaps(&self) -> Gaps {
         let (values, latest) = (&self.values, &self.latest);
-        let has_searched = !values.assumes_convexity && self.sharpness.is_none();
+        let has_searched = self.has_seen_a_bend && self.sharpness.is_none();
         let radii = if has_searched { SEARCHED_RADII } else { 1.0 };
         Gaps {
             bounded: values.bounded_gap(),
