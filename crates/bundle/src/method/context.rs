@@ -58,7 +58,8 @@ impl Context<'_> {
     }
 
     /// Raises `t` from that of the last master until the step is no longer [futile](Self::is_futile), and
-    /// returns it. A small prediction at a small `t` proves nothing, so a run converges only through this.
+    /// returns it. A small prediction at a small `t` proves nothing, so a run converges only through this. A
+    /// full metric in which that leads nowhere is dropped.
     pub fn lengthen(&mut self) -> Result<f64, Halt> {
         for _ in 0..MAX_LENGTHENINGS {
             let slope = self.access.run.slope_norm();

@@ -144,7 +144,6 @@ impl BundleMethod for State {
         context.set_locality(LOCALITY * self.stiffness / self.t);
         context.solve(self.t)?;
         self.long_t = context.lengthen()?;
-
         Ok(())
     }
 

@@ -20,7 +20,6 @@ use crate::master::{Outcome, Problem, clamp};
 
 /// Rounds of pricing in one master. It only ends cycling caused by rounding.
 const ROUNDS: usize = 100;
-
 /// The span may have about this many numbers, and at least this many dimensions, beside two for each active row.
 const SPAN_ENTRIES: usize = 300_000;
 const LEAST_SPAN: usize = 60;
@@ -42,6 +41,7 @@ pub(crate) fn is_worthwhile(bundle: &Bundle, held: impl FnOnce() -> usize) -> bo
     bundle.components() <= MOST_COMPONENTS && 2 * (active() + held()) <= MOST_ROWS
 }
 
+/// The metric, with what it keeps from one master to the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Metric {
     variables: Variables,
@@ -113,6 +113,7 @@ impl Metric {
         }
         self.rows.iter_mut().for_each(Rows::age);
         self.wait = self.wait.saturating_sub(1);
+        // A pair that newer ones would replace before it is used is not worth its products.
         if self.wait >= PAIRS {
             return Some(());
         }
@@ -166,15 +167,17 @@ impl Metric {
                 variables.slope(vector, image);
                 rows.push(source, image);
             }
-            problem
-                .timer
-                .is_up_after((1 + 3 * pricing.entering.len()) * step.len() * variables.rank());
+            let products = 1 + 3 * pricing.entering.len();
+            problem.timer.is_up_after(products * step.len() * variables.rank());
             let outcome = rows.solve(variables.rank(), bundle, problem);
-            if outcome != Outcome::Solved || rows.weighted().count() > MOST_ROWS {
+            if outcome != Outcome::Solved {
                 return None;
             }
             variables.restore(rows.solution().0, step);
-            pricing.list_violated(rows, bundle, problem, step, variables.units());
+            let bounds = pricing.list_violated(rows, bundle, problem, step, variables.units());
+            if rows.weighted().count() + bounds > MOST_ROWS {
+                return None;
+            }
             if pricing.entering.is_empty() || problem.timer.check().is_err() {
                 hold_at_bounds(rows, problem, step);
                 return Some(rows.solution().1);

@@ -33,7 +33,8 @@ impl Pricing {
         self.entering.extend(active.map(|(slot, _)| source(bundle, slot)));
     }
 
-    /// Lists what the `step` violates most. Bounds are measured in these `units`.
+    /// Lists what the `step` violates most. Bounds are measured in these `units`. Returns how many of them
+    /// it violates.
     pub(super) fn list_violated(
         &mut self,
         rows: &Rows,
@@ -41,7 +42,7 @@ impl Pricing {
         problem: &Problem<'_>,
         step: &[f64],
         units: &[f64],
-    ) {
+    ) -> usize {
         self.mark(rows, bundle);
         self.values.resize(bundle.slots(), 0.0);
         self.levels.clear();
@@ -73,7 +74,9 @@ impl Pricing {
                 self.violations.push((beyond.abs() / units[variable], bound));
             }
         }
+        let bounds = self.violations.len();
         self.take_worst(BOUNDS_A_ROUND);
+        bounds
     }
 
     fn mark(&mut self, rows: &Rows, bundle: &Bundle) {

@@ -64,6 +64,7 @@ pub(super) fn distance(a: &[f64], b: &[f64], units: &[f64]) -> f64 {
             })
         },
     );
-    let rest = (0..last_a.len()).map(|j| square(last_a[j], last_b[j], last_units[j]));
+    let rest =
+        last_a.iter().zip(last_b).zip(last_units).map(|((a, b), unit)| square(*a, *b, *unit));
     sums.into_iter().chain(rest).sum::<f64>().sqrt()
 }
