@@ -64,8 +64,9 @@
 //!
 //! **Without convexity** there are no bounds or checks. The estimate aims at 0.3 of the tolerance, and `R` is at
 //! least so long that the first subgradient would lose a million tolerances in it. Probes of up to 1,000 radii
-//! follow only while the function has [looked convex](Habits::has_seen_a_bend). The method must then
-//! [gather](ConvexMethod::gather) its aggregate from within `10 sqrt(tolerance) R` of the best point.
+//! follow only while the function has [looked convex](Habits::has_seen_a_bend), or the run has not travelled. The
+//! method must then [gather](ConvexMethod::gather) its aggregate from within `10 sqrt(tolerance) R` of the
+//! best point.
 //!
 //! **The units.** The size of entry `j` of a subgradient is modelled as a factor of that subgradient times a
 //! factor of variable `j`, as in the geometric scaling of Curtis and Reid (1972). The unit is the inverse of

@@ -38,8 +38,14 @@ impl Locality {
         lowered(error, self.asked + self.seen, distance) - error
     }
 
-    /// Lowers the cuts until they are [restored](Self::restore).
-    pub(super) fn lower(&mut self, bundle: &mut Bundle, frame: &Frame, sites: &Sites) {
+    /// Lowers the cuts until they are [restored](Self::restore). A `negligible` excess shows no bend.
+    pub(super) fn lower(
+        &mut self,
+        bundle: &mut Bundle,
+        frame: &Frame,
+        sites: &Sites,
+        negligible: f64,
+    ) {
         let (centre, components) = (frame.centre(), bundle.components());
         self.distances.resize(sites.points().len(), f64::NAN);
         self.seen = 0.0;
@@ -53,7 +59,8 @@ impl Locality {
                         distance(&sites.points()[site], centre, frame.scaling().own_units());
                 }
                 let size = value.abs() + bundle[slot].norm * (span + self.distances[site]);
-                let bend = 2.0 * (height - value - ROUNDING * size) / self.distances[site].powi(2);
+                let bend = 2.0 * (height - value - (ROUNDING * size).max(negligible))
+                    / self.distances[site].powi(2);
                 seen = if bend.is_finite() { seen.max(bend) } else { seen };
                 self.heights.push((slot, height));
             }

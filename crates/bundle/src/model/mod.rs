@@ -111,7 +111,7 @@ impl Model {
 impl Model {
     pub(crate) fn solve(&mut self, request: &Request<'_>) -> Result<(), Status> {
         if let (Some(locality), Some(sites)) = (&mut self.locality, &self.sites) {
-            locality.lower(&mut self.bundle, &self.frame, sites);
+            locality.lower(&mut self.bundle, &self.frame, sites, request.negligible);
         }
         let outcome =
             self.solvers.solve(&mut self.bundle, &self.frame, request, &mut self.solution);

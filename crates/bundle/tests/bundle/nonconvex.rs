@@ -107,6 +107,28 @@ fn no_point_near_a_claim_is_clearly_lower() {
 }
 
 #[test]
+fn a_run_from_a_local_minimum_stays_there() {
+    for mut problem in nonconvex::small().into_iter().filter(|problem| problem.dimension() <= 6) {
+        let start = problem.start();
+        let first = solve(&mut problem, &start);
+        assert_solved(&solve(&mut problem, first.point()), problem.minimum(), 1e-6, problem);
+    }
+}
+
+#[test]
+fn a_start_on_the_floor_of_a_steep_bent_valley_is_no_minimum() {
+    for penalty in [1e4, 1e6, 1e7] {
+        // The floor is the line y = x. Along it the function is concave at first, and least at pi.
+        let mut f = oracle::from_fn(2, |x, g| {
+            let side = penalty * (x[1] - x[0]).signum();
+            g.copy_from_slice(&[-x[0].sin() - side, side]);
+            2.0 + x[0].cos() + side * (x[1] - x[0])
+        });
+        assert_solved(&solve(&mut f, &[0.3, 0.3]), 1.0, 1e-5, penalty);
+    }
+}
+
+#[test]
 fn a_ridge_is_no_minimum() {
     // The slopes on either side of the ridge at 0 cancel.
     let mut ridge = oracle::from_fn(2, |x, g| {

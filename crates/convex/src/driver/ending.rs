@@ -134,13 +134,12 @@ impl Session<'_> {
             true => Shape::Checked,
             false => Shape::Unchecked,
         };
-        // Beyond a bend, a probe would only find another basin.
-        let habits = self.method.habits();
+        let is_convex = test.values.assumes_convexity;
         let support = probes.as_ref().map(Probes::support);
-        let support = if habits.has_seen_a_bend { Some(Support::Given) } else { support };
+        let support = if test.is_beyond_probes() { Some(Support::Given) } else { support };
         match decide(test.finding(), support, shape, cause) {
             Decision::Converge => {
-                if habits.assumes_convexity || self.with_method(|method, run| method.gather(run)) {
+                if is_convex || self.with_method(|method, run| method.gather(run)) {
                     self.driver.test.accept();
                     return Err(Status::Converged);
                 }

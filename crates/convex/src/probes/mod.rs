@@ -88,7 +88,7 @@ impl Probes {
         let region = context.region();
         while self.support() == Support::Pending
             && context.test.finding() != Finding::Closed
-            && !method.habits().has_seen_a_bend
+            && !context.test.is_beyond_probes()
         {
             let probe = self.next(context);
             if !self.one_sided.is_empty() {

@@ -226,6 +226,12 @@ impl StoppingTest {
         self.journey.has_travelled()
     }
 
+    /// Whether probes would only find another basin. A run that has not travelled needs them all the same,
+    /// since its radius says nothing.
+    pub(crate) fn is_beyond_probes(&self) -> bool {
+        self.has_seen_a_bend && self.has_travelled()
+    }
+
     /// Whether the run has gone further than any finite problem would take it.
     pub(crate) fn has_run_away(&self) -> bool {
         !self.values.lower_bound().is_finite() && self.journey.has_run_away(self.units.get())
@@ -245,7 +251,7 @@ impl StoppingTest {
 
     fn gaps(&self) -> Gaps {
         let (values, latest) = (&self.values, &self.latest);
-        let has_searched = self.has_seen_a_bend && self.sharpness.is_none();
+        let has_searched = self.is_beyond_probes() && self.sharpness.is_none();
         let radii = if has_searched { SEARCHED_RADII } else { 1.0 };
         Gaps {
             bounded: values.bounded_gap(),
