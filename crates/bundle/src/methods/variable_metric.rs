@@ -7,11 +7,12 @@ use crate::method::{Accuracy, BundleMethod, Context, Halt, StepController, Trial
 use crate::options::{Options, bundle_options, convex_solver};
 use crate::{Quadratic, Run};
 
-/// After a null step `t` falls by this factor, so that it follows the metric as that shrinks along kinks.
-const NULL_STEP: f64 = 0.95;
-/// A pair is trusted in full if the step has gained less than this share of its prediction. If it has gained
-/// it all, the cuts knew the function, and the metric has nothing to add.
-const UNFORESEEN: f64 = 0.15;
+/// A null step whose cut has this error at the centre, in predicted decreases, has the right length. With less
+/// it has only met another piece of the same kink, and with more it has gone too far.
+const RIGHT_ERROR: f64 = 0.4;
+/// `t` follows the difference at this rate, up to this error. The usual rule acts beyond it.
+const RATE: f64 = 0.25;
+const LARGEST_ERROR: f64 = 1.7;
 /// Without convexity, distant cuts are lowered by this share of the stabilizer. Otherwise they would stall the
 /// run where the function bends away below them unseen.
 const LOCALITY: f64 = 0.03;
@@ -108,15 +109,16 @@ impl State {
         Self { is_convex, stiffness: 1.0, ..Self::default() }
     }
 
-    /// Teaches the metric the way from the mean cut to the `trial`.
+    /// Teaches the metric the way from the mean cut to the `trial`, and adapts `t` to the changed metric.
     fn learn_curvature(&mut self, context: &mut Context<'_>, trial: &Trial<'_>) {
         context.mean_cut(&mut self.step, &mut self.change);
         kernels::axpby(1.0, trial.point(), -1.0, &mut self.step);
         kernels::axpby(1.0, trial.subgradient(), -1.0, &mut self.change);
-        let trust = ((1.0 - trial.ratio()) / (1.0 - UNFORESEEN)).clamp(0.0, 1.0);
-        context.teach_metric(&self.step, &self.change, trust);
+        // Where a step has gained all that the cuts predicted, the metric has nothing to add.
+        context.teach_metric(&self.step, &self.change, (1.0 - trial.ratio()).clamp(0.0, 1.0));
         if !trial.is_serious() {
-            self.t *= NULL_STEP;
+            let error = trial.linearization_error() / trial.predicted_decrease();
+            self.t *= (RATE * (RIGHT_ERROR - error.clamp(0.0, LARGEST_ERROR))).exp();
         }
     }
 
