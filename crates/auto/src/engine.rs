@@ -1,6 +1,6 @@
 //! The stages of a run, and the handover from one to the next.
 
-use ottimo_bundle::Proximal;
+use ottimo_bundle::{Proximal, t_after};
 use ottimo_convex::{
     AnyEngine, Certificate, FeasibilityCut, Method, Options, Solver, Stage, Tolerance,
 };
@@ -228,7 +228,7 @@ impl Engine {
         };
         let (mut proximal, gain) = (Proximal::new(), self.first_value - ledger.best_value());
         if cause == Cause::TermOver
-            && let Some(t) = policy::first_t(start, ledger.best_point(), gain)
+            && let Some(t) = t_after(start, ledger.best_point(), gain)
         {
             proximal = proximal.initial_t(t);
         }

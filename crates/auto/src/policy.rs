@@ -3,7 +3,6 @@
 //! The constants were chosen on public covering, assignment, Held-Karp and max-cut files.
 
 use ottimo_convex::{Method, is_lagrangian};
-use ottimo_core::kernels;
 use ottimo_oracle::Oracle;
 
 /// With no more variables and primal entries than this, the proximal method takes a millisecond or two.
@@ -28,9 +27,6 @@ const DENSE_VARIABLES: usize = 2000;
 /// the number of multipliers that are not zero. The primal-dual method first spends the usual work itself, so
 /// a needless finish costs a factor of two or three.
 const FINISH_WORK: (f64, f64) = (4.0, 30.0);
-/// Its first `t`, over the `t` of a single step that would have come all the way. The default is made
-/// for a distant start.
-const FIRST_T: f64 = 0.01;
 
 /// A subgradient run is first reviewed after this many evaluations, and then each time they have grown
 /// by a half. It can take 60 to find its step size.
@@ -166,10 +162,4 @@ impl Term {
 /// A master has about one active cut for each variable off its bound, and its pivots cost the cube.
 fn support_cubed(point: &[f64]) -> f64 {
     (point.iter().filter(|entry| **entry != 0.0).count() as f64).powi(3)
-}
-
-/// The first `t` of a finish, after the way from `start` to `best_point` has gained this much.
-pub(crate) fn first_t(start: &[f64], best_point: &[f64], gain: f64) -> Option<f64> {
-    let t = FIRST_T * kernels::distance_squared(start, best_point) / gain;
-    t.is_normal().then_some(t)
 }

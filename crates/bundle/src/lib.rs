@@ -116,7 +116,7 @@ mod stabilizer;
 
 pub use active_cut::ActiveCut;
 pub use check::check_bundle_method;
-pub use method::{BundleMethod, StepControl};
+pub use method::{BundleMethod, StepControl, t_after};
 #[cfg(feature = "lp")]
 pub use methods::CuttingPlane;
 pub use methods::{Custom, Level, Nonmonotone, Proximal, VariableMetric};

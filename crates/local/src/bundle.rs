@@ -1,19 +1,14 @@
 //! The stage of the bundle method.
 
 use ottimo_broyden::Leg;
-use ottimo_bundle::VariableMetric;
+use ottimo_bundle::{VariableMetric, t_after};
 use ottimo_convex::{AnyEngine, Certificate, Solver};
-use ottimo_core::kernels::distance_squared;
 use ottimo_core::{Error, Ledger, Objective, Stall, Status, objective};
 use ottimo_oracle::Domain;
 
 use crate::accuracy::{Accuracy, FEW_VARIABLES};
 use crate::differences::Differences;
 use crate::function::Function;
-
-/// The first `t`, over that of a single step which would have come all the way. The default is made for a
-/// distant start, and only with few variables does the method soon recover from it.
-const FIRST_T: f64 = 0.01;
 
 #[derive(Debug)]
 pub(crate) struct Bundle {
@@ -47,8 +42,10 @@ impl Bundle {
         let f = &mut objective::from_values(start.len(), |_| f64::NAN);
         let shape = Function { f, domain: &domain, lbfgs, differences: &mut differences };
         let mut solver = VariableMetric::new().convex(false);
-        let t = FIRST_T * distance_squared(origin, start) / accuracy.fall();
-        if t.is_normal() && start.len() > FEW_VARIABLES {
+        // The default is made for a distant start, and only with few variables does the method soon recover from it.
+        if let Some(t) = t_after(origin, start, accuracy.fall())
+            && start.len() > FEW_VARIABLES
+        {
             solver = solver.initial_t(t);
         }
         let mut engine = solver.start_with(accuracy.options(), &shape, start)?.into_engine();

@@ -19,7 +19,7 @@ pub(crate) use self::context::{Access, NEGLIGIBLE, negligible};
 pub use self::conversion::Conversion;
 pub(crate) use self::conversion::Kind;
 pub(crate) use self::minimum_decrease::MinimumDecrease;
-pub use self::step_control::{StepControl, StepController};
+pub use self::step_control::{StepControl, StepController, t_after};
 pub(crate) use self::trial::Latest;
 pub use self::trial::Trial;
 pub use crate::model::Accuracy;

@@ -27,6 +27,14 @@ const LEAST_SHARE: f64 = 0.06;
 const SHARE_FACTOR: f64 = 0.5;
 /// Null steps in a row after which the reversal form, which only ever raises `t`, halves it.
 const REVERSAL_STREAK: i32 = 10;
+/// The `t` after another method, over that of a single step which would have come all its way.
+const AFTER_ANOTHER: f64 = 0.01;
+
+/// A first `t` for a run that takes over at `point` from another method, whose way from `origin` has gained
+/// this much. The default `t` is made for a distant start.
+pub fn t_after(origin: &[f64], point: &[f64], gain: f64) -> Option<f64> {
+    Some(AFTER_ANOTHER * kernels::distance_squared(origin, point) / gain).filter(|t| t.is_normal())
+}
 
 /// A rule for `t`, which sets the length of the steps.
 ///
