@@ -31,14 +31,28 @@ const FUTILE_STEPS: u32 = 5;
 /// With more active cuts, constraints and bounds than this, a master in the metric costs too much. The
 /// diagonal one holds bounds for free, and keeps its factor.
 const MOST_ROWS: usize = 400;
+/// A metric with a limited span cannot follow as many kinks.
+const MOST_ROWS_IN_A_SPAN: usize = 100;
 /// With more components, their cuts are so good a model that the metric saves no calls.
 const MOST_COMPONENTS: usize = 16;
 
 /// Whether a metric is worth beginning, after a master with the weights of the `bundle` has `held` this many
 /// variables at their bounds.
-pub(crate) fn is_worthwhile(bundle: &Bundle, held: impl FnOnce() -> usize) -> bool {
+pub(crate) fn is_worthwhile(
+    bundle: &Bundle,
+    dimension: usize,
+    held: impl FnOnce() -> usize,
+) -> bool {
     let active = || bundle.iter().filter(|(_, element)| element.weight > 0.0).count();
-    bundle.components() <= MOST_COMPONENTS && 2 * (active() + held()) <= MOST_ROWS
+    bundle.components() <= MOST_COMPONENTS && 2 * (active() + held()) <= most_rows(dimension)
+}
+
+fn most_rows(dimension: usize) -> usize {
+    if dimension <= span(dimension) { MOST_ROWS } else { MOST_ROWS_IN_A_SPAN }
+}
+
+fn span(dimension: usize) -> usize {
+    (SPAN_ENTRIES / dimension.max(1)).max(LEAST_SPAN)
 }
 
 /// The metric, with what it keeps from one master to the next.
@@ -106,7 +120,7 @@ impl Metric {
     /// has spoiled the metric.
     pub(crate) fn learn(&mut self, step: &[f64], change: &[f64], t: f64, trust: f64) -> Option<()> {
         let active = self.rows.as_ref().map_or(0, |rows| rows.weighted().count());
-        let span = (SPAN_ENTRIES / step.len().max(1)).max(LEAST_SPAN);
+        let span = span(step.len());
         if self.variables.rank() > span + 2 * active {
             self.variables.narrow(2 * span / 3)?;
             (self.pairs, self.rows) = (Pairs::new(), None);
@@ -175,7 +189,7 @@ impl Metric {
             }
             variables.restore(rows.solution().0, step);
             let bounds = pricing.list_violated(rows, bundle, problem, step, variables.units());
-            if rows.weighted().count() + bounds > MOST_ROWS {
+            if rows.weighted().count() + bounds > most_rows(step.len()) {
                 return None;
             }
             if pricing.entering.is_empty() || problem.timer.check().is_err() {

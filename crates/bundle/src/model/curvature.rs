@@ -34,7 +34,7 @@ impl Model {
         let ((lower, upper), step) = (self.frame.step_bounds(), &self.solution.step);
         let held =
             || (0..step.len()).filter(|&j| step[j] <= lower[j] || step[j] >= upper[j]).count();
-        self.has_metric() || is_worthwhile(&self.bundle, held)
+        self.has_metric() || is_worthwhile(&self.bundle, step.len(), held)
     }
 
     pub(crate) fn teach_metric(
