@@ -32,7 +32,11 @@ impl Engine {
         self.model.forget_weights();
         let length = self.search_probe(run, probe);
         self.model.forget_weights();
-        let Some(length) = length? else { return Ok(Aim::Nowhere) };
+        let Some(length) = length? else {
+            // Without convexity no missing proof tells the run that rounding has defeated the master.
+            let is_defeated = !self.model.assumes_convexity() && self.model.solution().is_blurred;
+            return Ok(if is_defeated { Aim::LeftToRun } else { Aim::Nowhere });
+        };
         self.place_trial(run)?;
         Ok(Aim::At(self.retreat.fraction() * length))
     }

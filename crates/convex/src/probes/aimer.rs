@@ -67,7 +67,12 @@ impl Aimer {
             nearest: Nearest::new(centre.len()),
             fraction: 1.0,
         };
-        aimer.add(Kind::Cut, centre, estimate.value() - estimate.gap(0.0), estimate.slope());
+        // The aggregate's slope no longer shows how much the values of its cuts have rounded.
+        let mut own = centre.to_vec();
+        divide(&mut own, context.units());
+        let rounding = f64::EPSILON * estimate.steepness() * kernels::norm(&own);
+        let height = estimate.value() - estimate.gap(0.0) - rounding;
+        aimer.add(Kind::Cut, centre, height, estimate.slope());
         aimer
     }
 

@@ -29,6 +29,8 @@ pub struct Proof {
     entries: Vec<f64>,
     /// The weighted sum of the norms of the slopes, in own units.
     steepness: f64,
+    /// The weighted sum of the sizes of the terms `g_j x_j`. An oracle's values round in proportion.
+    terms: f64,
 }
 
 impl Proof {
@@ -42,6 +44,7 @@ impl Proof {
             slope: zeros.clone(),
             entries: zeros,
             steepness: 0.0,
+            terms: 0.0,
         }
     }
 
@@ -55,6 +58,7 @@ impl Proof {
         for (j, entry) in slope {
             self.slope[j] += weight * entry;
             self.entries[j] += entry.abs();
+            self.terms += weight * (entry * self.point[j]).abs();
             square += (entry * self.units[j]).powi(2);
         }
         self.height = self.height.plus(weight * height);
@@ -76,8 +80,8 @@ impl Proof {
             slope.abs() * (end - self.point[j]).abs().min(reach)
         };
         let fall: f64 = (0..self.slope.len()).map(fall).sum();
-        let lowest =
-            self.height.value() - fall - 2.0 * f64::EPSILON * (self.height.magnitude + fall);
+        let rounding = f64::EPSILON * (2.0 * (self.height.magnitude + fall) + self.terms);
+        let lowest = self.height.value() - fall - rounding;
         let is_sound = self.steepness.is_finite() && kernels::all_finite(&self.slope);
         if is_sound && lowest.is_finite() { lowest } else { f64::NEG_INFINITY }
     }
