@@ -156,8 +156,8 @@ impl Session<'_> {
 
     fn begin_probes(&mut self) -> Result<(), Status> {
         let is_affordable = self.oracle.dimension() <= self.method.habits().provable_dimension;
-        let seeks_proof =
-            is_affordable && !self.oracle.is_dynamic() && self.driver.test.values.assumes_convexity;
+        let is_thorough = is_affordable && !self.oracle.is_dynamic();
+        let seeks_proof = is_thorough && self.driver.test.values.assumes_convexity;
         // A dual has finitely many pieces, and a method's own steps find the last of them far sooner than
         // probes do, whose level may lie only just below the minimum.
         if seeks_proof && self.driver.is_dual && self.driver.test.can_sharpen() {
@@ -173,7 +173,7 @@ impl Session<'_> {
         }
         let Driver { test, region, probes, is_probing, calls, is_dual, .. } = self.driver;
         let context = &Context { test, region, ledger: self.ledger };
-        probes.get_or_insert_with(|| Probes::new(context, *calls, seeks_proof, *is_dual));
+        probes.get_or_insert_with(|| Probes::new(context, *calls, is_thorough, *is_dual));
         *is_probing = true;
         Ok(())
     }

@@ -40,14 +40,16 @@ pub(crate) struct Probes {
 }
 
 impl Probes {
-    /// The probes of the latest estimate, in a run that has made this many `calls`.
-    pub(crate) fn new(context: &Context<'_>, calls: u64, seeks_proof: bool, is_dual: bool) -> Self {
+    /// The probes of the latest estimate, in a run that has made this many `calls`. They are thorough
+    /// where a cut for each variable is affordable.
+    pub(crate) fn new(context: &Context<'_>, calls: u64, is_thorough: bool, is_dual: bool) -> Self {
         let (test, estimate) = (&*context.test, context.test.latest().clone());
+        let seeks_proof = is_thorough && test.values.assumes_convexity;
         let uncounted = match is_dual {
             true if seeks_proof => Uncounted::All,
             // A run that has not moved knows no length, so its radius says nothing.
-            false if seeks_proof || !test.has_travelled() => Uncounted::Touching,
-            _ if !test.values.assumes_convexity => Uncounted::Touching,
+            false if !test.has_travelled() => Uncounted::Touching,
+            _ if is_thorough => Uncounted::Touching,
             _ => Uncounted::None,
         };
         let round = Round::new(Outset {
