@@ -23,8 +23,9 @@ const LEAST_SHARE: f64 = 1e-6;
 const MARGIN: f64 = 10.0;
 
 /// A bundle is renewed within so many steps, so a method that has gained nothing in them is stuck. With more
-/// variables, it may need a step for each to gather its certificate.
+/// variables, it may need a few steps for each to gather its certificate, and to probe it.
 const PATIENCE: usize = 200;
+const PATIENCE_A_VARIABLE: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -49,7 +50,7 @@ impl Accuracy {
             first: f64::INFINITY,
             record: f64::INFINITY,
             idle_steps: 0,
-            patience: PATIENCE.max(dimension),
+            patience: PATIENCE.max(PATIENCE_A_VARIABLE * dimension),
         }
     }
 

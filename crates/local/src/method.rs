@@ -21,7 +21,7 @@ use crate::run::Run;
 /// | Has kinks | L-BFGS until its searches keep needing many trials, and then the bundle method | As [`Lbfgs::kinks`], whose test allows for the errors of differences |
 /// | Has linear constraints | The bundle method | The bundle method on central differences. It stalls where it would have converged at a kink. |
 ///
-/// - The bundle method is stuck if it stalls, or gains less than ten tolerances in 200 steps, or in one for each
+/// - The bundle method is stuck if it stalls, or gains less than ten tolerances in 200 steps, or in four for each
 ///   variable if that is more. Under linear constraints, or with over 100 variables, it then begins afresh at the best
 ///   point with ten times the tolerance, up to 1e-6.
 /// - Without linear constraints, a method that can get no further is followed by the last stage of [`Lbfgs::kinks`]. That

@@ -21,7 +21,7 @@ fn rosenbrock(x: &[f64], g: &mut [f64]) -> f64 {
 }
 
 fn limited() -> Local {
-    Local::new().limits(Limits::new().max_evaluations(5000))
+    Local::new().limits(Limits::new().max_evaluations(15_000))
 }
 
 fn below(sum: f64) -> Local {
