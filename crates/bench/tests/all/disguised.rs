@@ -133,6 +133,7 @@ fn runs_that_are_hard_to_end_say_nothing_false() {
         ("trend/1e2/1106", ["level", "variable-metric/local"]),
         ("trend/1e0/1118", ["level", "proximal"]),
         ("trend/1e0/1107", ["level", "proximal"]),
+        ("penalty/1e2/1218", ["proximal", "level"]),
         ("polyhedron-aggregated/1e2/0214", ["proximal", "nonmonotone"]),
         ("polyhedron/1e2/0203", ["proximal", "level"]),
         ("polyhedron/1e8/0311", ["proximal", "level"]),

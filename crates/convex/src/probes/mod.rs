@@ -121,9 +121,7 @@ impl Probes {
             self.round.exhaust();
         }
         // A run that has travelled can still rest its estimate on the way that it has come.
-        if !context.test.has_travelled() && self.lacks_bound(context) {
-            self.round.miss_bound();
-        }
+        self.round.note_ending(!context.test.has_travelled() && self.lacks_bound(context));
         Ok(None)
     }
 

@@ -113,16 +113,18 @@ impl Round {
         self.exhausted += 1;
     }
 
-    /// Notes that the round has ended without a bound, and that the claim would rest on it alone.
-    pub(crate) fn miss_bound(&mut self) {
-        self.misses_bound = true;
+    /// Notes whether the round `misses_bound` where the claim would rest on it alone. The radius then says
+    /// nothing, so the round goes on as one whose probes are still near.
+    pub(crate) fn note_ending(&mut self, misses_bound: bool) {
+        self.misses_bound = misses_bound;
     }
 
     pub(crate) fn support(&self) -> Support {
         let Outset { calls, dimension, radius, cancellation, .. } = self.outset;
         let is_far = self.exhausted > 0 || self.longest >= CONCLUSIVE * radius;
         let search = SEARCH + ((cancellation / FLAT).min(1.0) * calls as f64) as u64;
-        let allowed = PROBES.max((SHARE * calls as f64) as u64) + if is_far { 0 } else { search };
+        let search = if is_far && !self.misses_bound { 0 } else { search };
+        let allowed = PROBES.max((SHARE * calls as f64) as u64) + search;
         let uncounted = UNCOUNTED + UNCOUNTED_A_VARIABLE * dimension.min(MOST_VARIABLES) as u64;
         match self.made - self.counted {
             // Cuts that allow no point, yet prove no bound, have been defeated by rounding.
@@ -181,7 +183,7 @@ mod tests {
         assert!(round.depth(1.0, 0.5) < 0.5 && round.support() == Support::Pending);
         round.exhaust();
         assert_eq!(round.support(), Support::Given);
-        round.miss_bound();
+        round.note_ending(true);
         assert_eq!(round.support(), Support::Lacking);
     }
 }
