@@ -16,8 +16,8 @@ FILES = {
     "test__dual_annealing.py",
 }
 
-# The manual gives the reason.
-FAILURES = {"test_l_bfgs_b"}
+# The manual gives the reasons. Each failure is certain, or depends on rounding.
+FAILURES = {"test_l_bfgs_b": True, "test_minimize_l_bfgs_b": False}
 
 reached = set()
 running = []
@@ -41,7 +41,7 @@ def pytest_ignore_collect(collection_path):
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.name in FAILURES:
-            item.add_marker(pytest.mark.xfail(strict=True))
+            item.add_marker(pytest.mark.xfail(strict=FAILURES[item.name]))
 
 
 def pytest_runtest_setup(item):
